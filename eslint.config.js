@@ -5,22 +5,25 @@ import tseslint from 'typescript-eslint';
 
 // What each folder of the library may import, besides itself. See docs/architecture.md.
 const LAYERS = {
-  functions: [],
+  protocol: [],
   store: [],
   testing: [],
-  support: ['functions'],
-  client: ['functions'],
-  settings: ['functions'],
-  schema: ['functions', 'support'],
-  discovery: ['functions', 'support', 'settings', 'schema'],
-  cli: ['functions', 'settings', 'discovery'],
-  execution: ['functions', 'support', 'settings', 'schema', 'discovery', 'store'],
-  realtime: ['functions', 'support', 'settings', 'execution'],
-  http: ['functions', 'support', 'settings', 'execution', 'realtime'],
+  nest: ['protocol'],
+  errors: ['protocol'],
+  client: ['protocol'],
+  settings: ['protocol'],
+  schema: ['protocol', 'errors'],
+  discovery: ['protocol', 'nest', 'settings', 'schema'],
+  cli: ['protocol', 'settings', 'discovery'],
+  catalog: ['protocol', 'nest', 'errors', 'settings', 'schema', 'discovery'],
+  execution: ['protocol', 'nest', 'errors', 'settings', 'schema', 'discovery', 'catalog', 'store'],
+  realtime: ['protocol', 'errors', 'settings', 'execution'],
+  http: ['protocol', 'nest', 'errors', 'settings', 'catalog', 'execution', 'realtime'],
   playground: ['settings', 'http'],
-  'playground/page': ['functions', 'client'],
+  'playground/page': ['protocol', 'client'],
 };
-const RUNS_IN_A_BROWSER = ['functions', 'client', 'playground/page'];
+const RUNS_IN_A_BROWSER = ['protocol', 'client', 'playground/page'];
+const NEST_INTERNALS = { regex: '^@nestjs/[^/]+/', message: "Only nest/ imports Nest's internals." };
 const folders = Object.keys(LAYERS).filter((name) => !name.includes('/'));
 
 const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {
@@ -37,6 +40,7 @@ const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {
       regex: '^(\\.\\./)+[^/]+\\.js$(?<=(index|module|providers|boot-checks)\\.js)',
       message: 'Only the root wires the module.',
     },
+    ...(layer === 'nest' ? [] : [NEST_INTERNALS]),
     ...(inBrowser
       ? [
           {
@@ -68,5 +72,9 @@ export default defineConfig(
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   { files: ['test/**', '**/*.spec.ts'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
+  {
+    files: ['libs/navai/src/*.ts'],
+    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns: [NEST_INTERNALS] }] },
+  },
   layerRules,
 );

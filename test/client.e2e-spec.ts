@@ -238,7 +238,7 @@ describe('the client entry', () => {
       write: false,
       metafile: true,
     });
-    expect(Object.keys(metafile.inputs).filter((path) => !/esm\/(client|functions)\//.test(path))).toEqual([]);
+    expect(Object.keys(metafile.inputs).filter((path) => !/esm\/(client|protocol)\//.test(path))).toEqual([]);
     expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(6000);
   });
 });

@@ -5,17 +5,17 @@ export {
   type ResolveNavaiBackendRuntimeConfigResult,
 } from './discovery/folders/module-loaders.js';
 export type { NavaiFunctionOptions } from './discovery/function.options.js';
-export { loadNavaiFunctions } from './discovery/load-navai-functions.js';
+export { loadNavaiFunctions } from './catalog/load-navai-functions.js';
 export { NavaiContext, NavaiFunction } from './discovery/navai.decorators.js';
-export { type NavaiFunctionDefinition, NavaiRegistry } from './discovery/navai.registry.js';
+export { type NavaiFunctionDefinition, NavaiRegistry } from './catalog/navai.registry.js';
 export { type NavaiExecuteOptions, NavaiExecutor } from './execution/navai.executor.js';
 export type {
   CreateClientSecretRequest,
   NavaiClientSecret,
   NavaiExecuteResponse,
   NavaiSpeechProvider,
-} from './functions/protocol.js';
-export type { NavaiFunctionModuleLoaders, NavaiFunctionPayload, NavaiFunctionsRegistry } from './functions/types.js';
+} from './protocol/wire.js';
+export type { NavaiFunctionModuleLoaders, NavaiFunctionPayload, NavaiFunctionsRegistry } from './protocol/types.js';
 export { NavaiModule, type NavaiModuleAsyncOptions } from './navai.module.js';
 export type { NavaiModuleOptions, NavaiOptions } from './navai.options.js';
 export { createRealtimeClientSecret, type OpenAIRealtimeClientSecretResponse } from './realtime/client-secret.js';
@@ -25,4 +25,4 @@ export type { NavaiSpeechVoiceSettings, NavaiVoiceBackendOptions } from './setti
 export { getNavaiVoiceBackendOptionsFromEnv } from './settings/voice.settings.js';
 export { NavaiStore } from './store/navai.store.js';
 export { RedisNavaiStore } from './store/redis.store.js';
-export type { NavaiFunctionContext, NavaiRequest } from './support/context.js';
+export type { NavaiFunctionContext, NavaiRequest } from './protocol/context.js';

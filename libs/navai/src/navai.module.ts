@@ -9,7 +9,7 @@ import {
 } from '@nestjs/common';
 import { DiscoveryModule } from '@nestjs/core';
 import { checkAsyncOptions, checkGuardList } from './boot-checks.js';
-import { NavaiRegistry } from './discovery/navai.registry.js';
+import { NavaiRegistry } from './catalog/navai.registry.js';
 import { NavaiShutdownModule } from './execution/calls-in-flight.js';
 import { NavaiExecutor } from './execution/navai.executor.js';
 import { BodyErrors } from './http/body-errors.js';

@@ -1,11 +1,11 @@
 import type { CanActivate, ModuleMetadata, Type } from '@nestjs/common';
-import type { NavaiFunctionDefinition } from './discovery/navai.registry.js';
-import type { NavaiFunctionModuleLoaders } from './functions/types.js';
+import type { NavaiFunctionDefinition } from './catalog/navai.registry.js';
+import type { NavaiFunctionContext, NavaiRequest } from './protocol/context.js';
+import type { NavaiFunctionModuleLoaders } from './protocol/types.js';
 import type { FolderOptions } from './settings/folder.settings.js';
 import type { NavaiBackendEnv } from './settings/parse.js';
 import type { NavaiVoiceBackendOptions } from './settings/voice.options.js';
 import type { NavaiStore } from './store/navai.store.js';
-import type { NavaiFunctionContext, NavaiRequest } from './support/context.js';
 
 type CallerId = string | number | null | undefined;
 

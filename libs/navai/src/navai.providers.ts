@@ -1,26 +1,27 @@
 import type { Provider, Type } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { checkFactoryResult, checkSetup } from './boot-checks.js';
-import { NavaiRegistry } from './discovery/navai.registry.js';
+import { CatalogLoader } from './catalog/catalog.loader.js';
+import { Enhancers } from './catalog/enhancers.js';
+import { FunctionCatalog } from './catalog/function.catalog.js';
+import { FunctionCaller, FunctionPreparer } from './catalog/function.preparer.js';
+import { moduleGuardsProviders } from './catalog/module-guards.js';
+import { NavaiRegistry } from './catalog/navai.registry.js';
 import { ProviderExplorer } from './discovery/provider.explorer.js';
+import { Reporter } from './errors/reporter.js';
 import { AccessPolicy } from './execution/access.policy.js';
 import { CallDispatcher } from './execution/call.dispatcher.js';
-import { CatalogLoader } from './execution/catalog.loader.js';
-import { Enhancers } from './execution/enhancers/enhancers.js';
-import { InstanceResolver } from './execution/enhancers/instance.resolver.js';
-import { FunctionCatalog } from './execution/function.catalog.js';
-import { FunctionPreparer } from './execution/function.preparer.js';
 import { FunctionRunner } from './execution/function.runner.js';
 import { RiskyCalls } from './execution/ledger/risky-calls.js';
 import { RunLedger } from './execution/ledger/run.ledger.js';
 import { StoreGateway } from './execution/ledger/store.gateway.js';
-import { moduleGuardsProviders } from './execution/module-guards.js';
 import { NavaiExecutor } from './execution/navai.executor.js';
 import { BodyErrors } from './http/body-errors.js';
 import { MountedRoutes } from './http/mounted-routes.js';
 import { RouteHandlers } from './http/route.handlers.js';
 import type { Route } from './http/routes.js';
 import type { NavaiOptions, NavaiRouteOptions } from './navai.options.js';
+import { InstanceResolver } from './nest/instance.resolver.js';
 import { PlaygroundServer } from './playground/playground.server.js';
 import { NavaiClientSecretService } from './realtime/navai-client-secret.service.js';
 import { VoiceService } from './realtime/voice.service.js';
@@ -28,7 +29,6 @@ import { Settings } from './settings/settings.js';
 import { secretsOf } from './settings/voice.settings.js';
 import { MemoryNavaiStore } from './store/memory.store.js';
 import { NavaiStore } from './store/navai.store.js';
-import { Reporter } from './support/reporter.js';
 
 export const NAVAI_OPTIONS = 'nestjs-navai:options';
 
@@ -57,6 +57,7 @@ const SERVICES: Provider[] = [
   RunLedger,
   StoreGateway,
   VoiceService,
+  { provide: FunctionCaller, useExisting: NavaiExecutor },
   { provide: NavaiRegistry, useExisting: FunctionCatalog },
   {
     provide: Reporter,

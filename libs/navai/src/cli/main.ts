@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
 import { parseArgs, parseEnv } from 'node:util';
 import { FolderScanner } from '../discovery/folders/folder.scanner.js';
-import { messageOf } from '../functions/thrown.js';
+import { messageOf } from '../protocol/thrown.js';
 import { resolveFolderSettings, withSlashes } from '../settings/folder.settings.js';
 import type { NavaiBackendEnv } from '../settings/parse.js';
 

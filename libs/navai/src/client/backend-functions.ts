@@ -1,5 +1,5 @@
-import { type Confirmation, type ListedFunction, UNKNOWN_FUNCTION } from '../functions/protocol.js';
-import { messageOf } from '../functions/thrown.js';
+import { messageOf } from '../protocol/thrown.js';
+import { type Confirmation, type ListedFunction, UNKNOWN_FUNCTION } from '../protocol/wire.js';
 import { askBackend, type BackendReply, errorOf } from './backend.js';
 import type { AgentFunction } from './functions.js';
 import type { NavaiCallResult, NavaiClientOptions } from './types.js';

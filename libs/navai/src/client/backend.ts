@@ -1,5 +1,5 @@
-import { isRecord, parseJson } from '../functions/json.js';
-import { DEFAULT_PATHS } from '../functions/protocol.js';
+import { isRecord, parseJson } from '../protocol/json.js';
+import { DEFAULT_PATHS } from '../protocol/wire.js';
 import type { NavaiClientOptions } from './types.js';
 
 type PathOption = 'functionsListPath' | 'functionsExecutePath' | 'clientSecretPath';

@@ -1,7 +1,7 @@
-import { type LoaderEntry, loaderEntries, loadStandalone } from '../functions/collect.js';
-import { appendByArity, readArguments } from '../functions/payload.js';
-import type { ListedFunction } from '../functions/protocol.js';
-import type { NavaiFunctionModuleLoaders, NavaiFunctionsRegistry } from '../functions/types.js';
+import { type LoaderEntry, loaderEntries, loadStandalone } from '../protocol/collect.js';
+import { appendByArity, readArguments } from '../protocol/payload.js';
+import type { NavaiFunctionModuleLoaders, NavaiFunctionsRegistry } from '../protocol/types.js';
+import type { ListedFunction } from '../protocol/wire.js';
 import type { NavaiCallResult, NavaiFrontendContext } from './types.js';
 
 /** A frontend or a backend function. */

@@ -1,4 +1,4 @@
-export type { NavaiFunctionModuleLoaders } from '../functions/types.js';
+export type { NavaiFunctionModuleLoaders } from '../protocol/types.js';
 export { loadNavaiFunctions } from './functions.js';
 export { createNavaiClient } from './navai-client.js';
 export type {

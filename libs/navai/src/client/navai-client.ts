@@ -1,8 +1,8 @@
-import { parseJson } from '../functions/json.js';
-import { findByName, isToolName } from '../functions/names.js';
-import { type ListedFunction, UNKNOWN_FUNCTION, UNTYPED_PARAMETERS } from '../functions/protocol.js';
-import { messageOf } from '../functions/thrown.js';
-import type { NavaiFunctionPayload } from '../functions/types.js';
+import { parseJson } from '../protocol/json.js';
+import { findByName, isToolName } from '../protocol/names.js';
+import { messageOf } from '../protocol/thrown.js';
+import type { NavaiFunctionPayload } from '../protocol/types.js';
+import { type ListedFunction, UNKNOWN_FUNCTION, UNTYPED_PARAMETERS } from '../protocol/wire.js';
 import { backendFunctions } from './backend-functions.js';
 import { askBackend, errorOf } from './backend.js';
 import { type AgentFunction, loadNavaiFunctions } from './functions.js';

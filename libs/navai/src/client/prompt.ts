@@ -1,5 +1,5 @@
 // All the words that the model is given.
-import type { ListedFunction } from '../functions/protocol.js';
+import type { ListedFunction } from '../protocol/wire.js';
 import type { NavaiRoute } from './types.js';
 
 export const NAVIGATE_TOOL = {

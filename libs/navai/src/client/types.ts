@@ -1,5 +1,5 @@
-import type { CreateClientSecretRequest, MintedSettings, NavaiClientSecret } from '../functions/protocol.js';
-import type { NavaiFunctionModuleLoaders } from '../functions/types.js';
+import type { NavaiFunctionModuleLoaders } from '../protocol/types.js';
+import type { CreateClientSecretRequest, MintedSettings, NavaiClientSecret } from '../protocol/wire.js';
 
 export interface NavaiRoute {
   name: string;

@@ -1,6 +1,6 @@
-import { attachDefinition } from '../functions/defined-function.js';
-import type { Callable } from '../functions/types.js';
-import type { NavaiFunctionContext, NavaiRequest } from '../support/context.js';
+import type { NavaiFunctionContext, NavaiRequest } from '../protocol/context.js';
+import { attachDefinition } from '../protocol/defined-function.js';
+import type { Callable } from '../protocol/types.js';
 import type { NavaiFunctionOptions } from './function.options.js';
 
 /** Gives a function in a scanned file the options of `@NavaiFunction()`. The input's type comes from the schema. */

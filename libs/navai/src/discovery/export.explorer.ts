@@ -1,18 +1,14 @@
-import { CONTROLLER_WATERMARK, INJECTABLE_WATERMARK } from '@nestjs/common/constants.js';
-import { collectFunctions, type LoaderEntry } from '../functions/collect.js';
-import { definitionOf } from '../functions/defined-function.js';
-import type { Constructor, ExportedFunction } from '../functions/types.js';
+import { isMarkedForInjection } from '../nest/metadata.js';
+import { collectFunctions, type LoaderEntry } from '../protocol/collect.js';
+import { definitionOf } from '../protocol/defined-function.js';
+import type { Constructor, ExportedFunction } from '../protocol/types.js';
 import type { FoundFunction } from './found-function.js';
 import type { NavaiFunctionOptions } from './function.options.js';
 import { decoratedMethods, handlerFor } from './metadata.accessor.js';
 
 /** Whether only Nest can build the class, and apply what is written on it. */
 export function belongsToNest(type: Constructor): boolean {
-  return (
-    Reflect.hasMetadata(INJECTABLE_WATERMARK, type) ||
-    Reflect.hasMetadata(CONTROLLER_WATERMARK, type) ||
-    decoratedMethods(type.prototype).length > 0
-  );
+  return isMarkedForInjection(type) || decoratedMethods(type.prototype).length > 0;
 }
 
 // ThrottlerGuard counts by the names of class and handler, so a function's stand-in class is named after it.

@@ -1,5 +1,5 @@
-import type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js';
-import type { Callable, Constructor } from '../functions/types.js';
+import type { InstanceWrapper } from '../nest/container.js';
+import type { Callable, Constructor } from '../protocol/types.js';
 import type { NavaiFunctionOptions } from './function.options.js';
 
 /** A decorated method or a scanned export. From here on, the two take one path. */

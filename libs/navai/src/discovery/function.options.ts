@@ -1,7 +1,7 @@
 import type { CanActivate, Type } from '@nestjs/common';
+import type { NavaiFunctionContext } from '../protocol/context.js';
 import type { StandardSchema } from '../schema/standard-schema.js';
 import { milliseconds, readSetting } from '../settings/parse.js';
-import type { NavaiFunctionContext } from '../support/context.js';
 
 export interface NavaiFunctionOptions<Input = Record<string, unknown>> {
   /**

@@ -1,12 +1,10 @@
-import 'reflect-metadata';
-import { GUARDS_METADATA, INTERCEPTORS_METADATA, PIPES_METADATA } from '@nestjs/common/constants.js';
-import type { Callable } from '../functions/types.js';
+import { copyMetadata } from '../nest/metadata.js';
+import type { Callable } from '../protocol/types.js';
 import type { NavaiFunctionOptions } from './function.options.js';
 
 // Kept on the prototype and not on the method, because a tracing decorator replaces the method.
 const FUNCTIONS = 'nestjs-navai:functions';
 const CONTEXT_PARAMETERS = 'nestjs-navai:context-parameters';
-const ENHANCER_KEYS = new Set<unknown>([GUARDS_METADATA, INTERCEPTORS_METADATA, PIPES_METADATA]);
 
 interface Mark {
   options: NavaiFunctionOptions;
@@ -67,17 +65,6 @@ export function handlerFor(name: string, versions: Callable[]): Callable {
 /** A function that does nothing, with the metadata of all versions. Enhancers add up; otherwise the last wins. */
 export function metadataCarrier(name: string, versions: Callable[]): Callable {
   const handler = Object.defineProperty(() => undefined, 'name', { value: name });
-  for (const version of versions) {
-    for (const key of Reflect.getOwnMetadataKeys(version)) {
-      const value = Reflect.getOwnMetadata(key, version);
-      const merged = ENHANCER_KEYS.has(key) ? [...new Set([...listAt(key, handler), ...value])] : value;
-      Reflect.defineMetadata(key, merged, handler);
-    }
-  }
+  for (const version of versions) copyMetadata(version, handler);
   return handler;
-}
-
-/** The enhancers under a metadata key, such as the guards of a class and then of its method. */
-export function listAt(key: unknown, ...targets: object[]): unknown[] {
-  return targets.flatMap((target) => Reflect.getMetadata(key, target) ?? []);
 }

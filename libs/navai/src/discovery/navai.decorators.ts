@@ -1,5 +1,5 @@
 import { UseGuards } from '@nestjs/common';
-import type { Callable } from '../functions/types.js';
+import type { Callable } from '../protocol/types.js';
 import type { NavaiFunctionOptions } from './function.options.js';
 import { markContextParameter, markFunction } from './metadata.accessor.js';
 

@@ -1,8 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { DiscoveryService } from '@nestjs/core';
-import type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js';
-import { normalizeName } from '../functions/names.js';
-import type { Callable, Constructor } from '../functions/types.js';
+import type { InstanceWrapper } from '../nest/container.js';
+import { normalizeName } from '../protocol/names.js';
+import type { Callable, Constructor } from '../protocol/types.js';
 import type { FoundFunction } from './found-function.js';
 import { type DecoratedMethod, decoratedMethods, handlerFor } from './metadata.accessor.js';
 

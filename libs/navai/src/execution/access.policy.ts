@@ -1,13 +1,14 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { UNKNOWN_FUNCTION } from '../functions/protocol.js';
+import { Enhancers } from '../catalog/enhancers.js';
+import { FunctionCatalog } from '../catalog/function.catalog.js';
+import type { PreparedFunction } from '../catalog/prepared-function.js';
+import { NavaiError } from '../errors/navai.error.js';
+import { Reporter } from '../errors/reporter.js';
+import type { Target } from '../nest/execution-context.js';
+import { UNKNOWN_FUNCTION } from '../protocol/wire.js';
 import { Settings } from '../settings/settings.js';
-import type { Call } from '../support/call.js';
-import { NavaiError } from '../support/navai.error.js';
-import { Reporter } from '../support/reporter.js';
-import { Enhancers } from './enhancers/enhancers.js';
-import { runGuards, type Target } from './enhancers/run-enhancers.js';
-import { FunctionCatalog } from './function.catalog.js';
-import type { PreparedFunction } from './prepared-function.js';
+import type { Call } from './call.js';
+import { runGuards } from './run-enhancers.js';
 
 /** What guards see when a call names no function. It has no metadata, so nothing marks it public. */
 const NO_FUNCTION: Target = { classRef: class NavaiUnknownFunction {}, handler: function unknownFunction() {} };

@@ -1,8 +1,8 @@
-import { isRecord, MAX_DEPTH, nestsDeeperThan } from '../functions/json.js';
-import { LIST_KEYS, readArguments } from '../functions/payload.js';
-import type { CallerArguments } from '../functions/types.js';
-import { badRequest } from '../support/navai.error.js';
-import type { PreparedFunction } from './prepared-function.js';
+import type { PreparedFunction } from '../catalog/prepared-function.js';
+import { badRequest } from '../errors/navai.error.js';
+import { isRecord, MAX_DEPTH, nestsDeeperThan } from '../protocol/json.js';
+import { LIST_KEYS, readArguments } from '../protocol/payload.js';
+import type { CallerArguments } from '../protocol/types.js';
 
 export interface CallInput extends CallerArguments {
   /** What two calls must share to be the same call. */

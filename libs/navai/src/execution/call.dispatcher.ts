@@ -1,18 +1,18 @@
 import { Inject, Injectable, type Type } from '@nestjs/common';
+import { FunctionCatalog } from '../catalog/function.catalog.js';
+import type { PreparedFunction } from '../catalog/prepared-function.js';
+import { badRequest } from '../errors/navai.error.js';
+import { Reporter } from '../errors/reporter.js';
+import { isThenable } from '../protocol/deadline.js';
 import { Settings } from '../settings/settings.js';
-import { type Call, callerHungUp } from '../support/call.js';
-import { isThenable } from '../support/deadline.js';
-import { badRequest } from '../support/navai.error.js';
-import { Reporter } from '../support/reporter.js';
 import { AccessPolicy } from './access.policy.js';
 import { type CallInput, readId, readInput, readPayload, splitToken } from './call-input.js';
+import { type Call, callerHungUp } from './call.js';
 import { CallsInFlight } from './calls-in-flight.js';
-import { runPipes } from './enhancers/run-enhancers.js';
-import { FunctionCatalog } from './function.catalog.js';
 import { FunctionRunner } from './function.runner.js';
 import { RiskyCalls } from './ledger/risky-calls.js';
 import { type Outcome, outcomeOf } from './outcome.js';
-import type { PreparedFunction } from './prepared-function.js';
+import { runPipes } from './run-enhancers.js';
 
 /** A call as it arrived; nothing in it is checked yet. */
 export interface CallRequest {

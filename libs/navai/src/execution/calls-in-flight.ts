@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
 import { Inject, Injectable, Module, type OnModuleDestroy } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
+import { NavaiError } from '../errors/navai.error.js';
+import { withDeadline } from '../protocol/deadline.js';
 import { MAX_TIMER_MS } from '../settings/parse.js';
-import { withDeadline } from '../support/deadline.js';
-import { NavaiError } from '../support/navai.error.js';
 
 // For what a function's timeout does not cover: guards, validators and the store.
 const GRACE_MS = 5000;

@@ -1,18 +1,19 @@
 import { type ArgumentMetadata, Inject, Injectable, type Type } from '@nestjs/common';
 import { isObservable, lastValueFrom, ReplaySubject, takeUntil } from 'rxjs';
-import { toJson } from '../functions/json.js';
-import { fieldOf, messageOf, textOf } from '../functions/thrown.js';
+import { Enhancers } from '../catalog/enhancers.js';
+import type { PreparedFunction } from '../catalog/prepared-function.js';
+import { NavaiError } from '../errors/navai.error.js';
+import { Reporter } from '../errors/reporter.js';
+import { executionContext } from '../nest/execution-context.js';
+import { supply } from '../nest/instance.resolver.js';
+import { isThenable, withDeadline } from '../protocol/deadline.js';
+import { toJson } from '../protocol/json.js';
+import { fieldOf, messageOf, textOf } from '../protocol/thrown.js';
 import { Settings } from '../settings/settings.js';
-import { type Call, callerHungUp } from '../support/call.js';
-import { isThenable, withDeadline } from '../support/deadline.js';
-import { NavaiError } from '../support/navai.error.js';
-import { Reporter } from '../support/reporter.js';
 import type { CallInput } from './call-input.js';
-import { Enhancers } from './enhancers/enhancers.js';
-import { supply } from './enhancers/instance.resolver.js';
-import { executionContext, runInterceptors, runPipes } from './enhancers/run-enhancers.js';
+import { type Call, callerHungUp } from './call.js';
 import { type Outcome, outcomeOf } from './outcome.js';
-import type { PreparedFunction } from './prepared-function.js';
+import { runInterceptors, runPipes } from './run-enhancers.js';
 
 /** Runs a function whose call has been admitted, and turns whatever happens into an outcome. */
 @Injectable()

@@ -1,8 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { NavaiExecuteResponse } from '../functions/protocol.js';
-import { Call } from '../support/call.js';
-import { NavaiError } from '../support/navai.error.js';
+import { NavaiError } from '../errors/navai.error.js';
+import type { NavaiExecuteResponse } from '../protocol/wire.js';
 import { CallDispatcher } from './call.dispatcher.js';
+import { Call } from './call.js';
 
 export interface NavaiExecuteOptions {
   /** What guards check, and what the function gets as `context.req`. */

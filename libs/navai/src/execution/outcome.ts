@@ -1,4 +1,4 @@
-import type { NavaiError } from '../support/navai.error.js';
+import type { NavaiError } from '../errors/navai.error.js';
 
 /** A finished reply. It is text, so that it is serialised once, and stored and sent as it is. */
 export interface Outcome {

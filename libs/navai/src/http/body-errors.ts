@@ -1,7 +1,7 @@
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { outcomeOf } from '../execution/outcome.js';
-import type { NavaiRequest } from '../support/context.js';
+import type { NavaiRequest } from '../protocol/context.js';
 import { MountedRoutes } from './mounted-routes.js';
 import { reply } from './reply.js';
 import { hasBody, parserFailure } from './request-body.js';

@@ -1,6 +1,6 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, Inject } from '@nestjs/common';
+import { Reporter } from '../errors/reporter.js';
 import { outcomeOf } from '../execution/outcome.js';
-import { Reporter } from '../support/reporter.js';
 import { reply } from './reply.js';
 
 /** Gives every failure on our routes the `{error}` body, ahead of the app's own filters. */

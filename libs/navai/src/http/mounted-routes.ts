@@ -1,7 +1,7 @@
 import { RequestMethod, type Type, VERSION_NEUTRAL } from '@nestjs/common';
-import { VERSION_METADATA } from '@nestjs/common/constants.js';
 import type { ApplicationConfig } from '@nestjs/core';
-import { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
+import { versionOf } from '../nest/metadata.js';
+import { mountedPaths } from '../nest/route-paths.js';
 import type { Route, RouteName } from './routes.js';
 
 /** Where the routes really are, once the app's prefix and versioning apply. Known only when the app initialises. */
@@ -16,18 +16,11 @@ export class MountedRoutes {
     return this.mounted
       .filter(({ route }) => name === undefined || route.name === name)
       .flatMap(({ route, controller }) =>
-        this.fullPaths(route.path, route.method, Reflect.getMetadata(VERSION_METADATA, controller.prototype.handle)),
+        this.fullPaths(route.path, route.method, versionOf(controller.prototype.handle)),
       );
   }
 
   fullPaths(methodPath: string, method: RequestMethod = RequestMethod.GET, methodVersion?: string): string[] {
-    const metadata = {
-      methodPath,
-      methodVersion,
-      controllerVersion: VERSION_NEUTRAL,
-      globalPrefix: this.config.getGlobalPrefix(),
-      versioningOptions: this.config.getVersioning(),
-    } as const;
-    return new RoutePathFactory(this.config).create(metadata, method);
+    return mountedPaths(this.config, method, { methodPath, methodVersion, controllerVersion: VERSION_NEUTRAL });
   }
 }

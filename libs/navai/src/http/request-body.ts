@@ -1,6 +1,6 @@
-import { isRecord } from '../functions/json.js';
-import type { NavaiRequest } from '../support/context.js';
-import { badRequest, NavaiError } from '../support/navai.error.js';
+import { badRequest, NavaiError } from '../errors/navai.error.js';
+import type { NavaiRequest } from '../protocol/context.js';
+import { isRecord } from '../protocol/json.js';
 
 export type HttpRequest = NavaiRequest & { body?: unknown };
 

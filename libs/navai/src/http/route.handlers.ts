@@ -1,14 +1,14 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { FunctionCatalog } from '../catalog/function.catalog.js';
+import { NavaiError } from '../errors/navai.error.js';
+import { Reporter } from '../errors/reporter.js';
 import { AccessPolicy } from '../execution/access.policy.js';
 import { CallDispatcher } from '../execution/call.dispatcher.js';
+import { Call } from '../execution/call.js';
 import { CallsInFlight } from '../execution/calls-in-flight.js';
-import { FunctionCatalog } from '../execution/function.catalog.js';
 import { type Outcome, outcomeOf } from '../execution/outcome.js';
 import { VoiceService } from '../realtime/voice.service.js';
 import { Settings } from '../settings/settings.js';
-import { Call } from '../support/call.js';
-import { NavaiError } from '../support/navai.error.js';
-import { Reporter } from '../support/reporter.js';
 import { shareShapes } from './express-shapes.js';
 import { forbidCaching, reply } from './reply.js';
 import { bodyOf, type HttpRequest } from './request-body.js';

@@ -1,6 +1,6 @@
 import { RequestMethod } from '@nestjs/common';
-import { DEFAULT_PATHS } from '../functions/protocol.js';
 import type { NavaiRouteOptions } from '../navai.options.js';
+import { DEFAULT_PATHS } from '../protocol/wire.js';
 import { flag, readSetting } from '../settings/parse.js';
 
 export type RouteName = keyof NonNullable<NavaiRouteOptions['decorators']>;

@@ -1,9 +1,9 @@
-import { isRecord, parseJson } from '../functions/json.js';
-import type { CreateClientSecretRequest, MintedSettings, NavaiClientSecret } from '../functions/protocol.js';
+import { badRequest } from '../errors/navai.error.js';
+import { isRecord, parseJson } from '../protocol/json.js';
+import type { CreateClientSecretRequest, MintedSettings, NavaiClientSecret } from '../protocol/wire.js';
 import { token } from '../settings/parse.js';
 import type { NavaiVoiceBackendOptions } from '../settings/voice.options.js';
 import { hasKeyHeader, hasServerKey, resolveVoiceSettings, type VoiceSettings } from '../settings/voice.settings.js';
-import { badRequest } from '../support/navai.error.js';
 import { readField, textUpTo } from './request-fields.js';
 import { postUpstream } from './upstream.js';
 

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { CreateClientSecretRequest, NavaiClientSecret } from '../functions/protocol.js';
-import { Call } from '../support/call.js';
+import { Call } from '../execution/call.js';
+import type { CreateClientSecretRequest, NavaiClientSecret } from '../protocol/wire.js';
 import { VoiceService } from './voice.service.js';
 
 /** Mints client secrets from your own code, with the module's settings. It runs no guards: guard your own route. */

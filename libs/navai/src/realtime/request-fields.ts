@@ -1,7 +1,7 @@
-import { isRecord } from '../functions/json.js';
-import { messageOf } from '../functions/thrown.js';
+import { badRequest } from '../errors/navai.error.js';
+import { isRecord } from '../protocol/json.js';
+import { messageOf } from '../protocol/thrown.js';
 import type { Parser } from '../settings/parse.js';
-import { badRequest } from '../support/navai.error.js';
 
 export const textUpTo =
   (maxLength: number): Parser<string> =>

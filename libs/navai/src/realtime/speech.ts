@@ -1,8 +1,8 @@
-import { isRecord } from '../functions/json.js';
+import { badRequest, NavaiError } from '../errors/navai.error.js';
+import { isRecord } from '../protocol/json.js';
 import { flag, identifier, type Parser } from '../settings/parse.js';
 import type { NavaiSpeechVoiceSettings, NavaiVoiceBackendOptions } from '../settings/voice.options.js';
 import { fraction, latencyLevel, resolveVoiceSettings, type VoiceSettings } from '../settings/voice.settings.js';
-import { badRequest, NavaiError } from '../support/navai.error.js';
 import { readField, textUpTo } from './request-fields.js';
 import { postUpstream } from './upstream.js';
 

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isRecord, parseJson } from '../functions/json.js';
-import { messageOf } from '../functions/thrown.js';
+import { NavaiError } from '../errors/navai.error.js';
+import { redactFragments } from '../errors/redact.js';
+import { callerHungUp } from '../execution/call.js';
+import { isRecord, parseJson } from '../protocol/json.js';
+import { clip } from '../protocol/text.js';
+import { messageOf } from '../protocol/thrown.js';
 import { secretsOf, type VoiceSettings } from '../settings/voice.settings.js';
-import { callerHungUp } from '../support/call.js';
-import { NavaiError } from '../support/navai.error.js';
-import { redactFragments } from '../support/redact.js';
-import { clip } from '../support/text.js';
 
 export interface UpstreamReply {
   status: number;

@@ -1,10 +1,10 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { Reporter } from '../errors/reporter.js';
 import { AccessPolicy } from '../execution/access.policy.js';
-import { isToolName } from '../functions/names.js';
-import { type MintedSettings, type NavaiClientSecret, UNTYPED_PARAMETERS } from '../functions/protocol.js';
+import type { Call } from '../execution/call.js';
+import { isToolName } from '../protocol/names.js';
+import { type MintedSettings, type NavaiClientSecret, UNTYPED_PARAMETERS } from '../protocol/wire.js';
 import { Settings } from '../settings/settings.js';
-import type { Call } from '../support/call.js';
-import { Reporter } from '../support/reporter.js';
 import { mintSecret, readSecretRequest } from './client-secret.js';
 import { speak, type SynthesizeSpeechResponse } from './speech.js';
 import { UpstreamError } from './upstream.js';

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isRecord, MAX_DEPTH, nestsDeeperThan, parseJson } from '../functions/json.js';
-import type { NavaiInputIssue } from '../functions/protocol.js';
+import { isRecord, MAX_DEPTH, nestsDeeperThan, parseJson } from '../protocol/json.js';
+import type { NavaiInputIssue } from '../protocol/wire.js';
 import {
   allowedValues,
   asSchema,

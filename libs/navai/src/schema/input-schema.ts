@@ -1,4 +1,4 @@
-import type { NavaiInputIssue } from '../functions/protocol.js';
+import type { NavaiInputIssue } from '../protocol/wire.js';
 import { InputReader } from './input-reader.js';
 import { objectShapes, publishSchema } from './json-schema.js';
 import { Unwrapper } from './unwrap.js';

@@ -1,4 +1,4 @@
-import type { Constructor } from '../functions/types.js';
+import type { Constructor } from '../protocol/types.js';
 import { DtoValidators } from './dto/dto-validators.js';
 import { InputSchema } from './input-schema.js';
 import { isStandardSchema, standardValidator } from './standard-schema.js';

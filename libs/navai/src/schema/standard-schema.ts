@@ -1,5 +1,5 @@
-import type { NavaiInputIssue } from '../functions/protocol.js';
-import { messageOf } from '../functions/thrown.js';
+import { messageOf } from '../protocol/thrown.js';
+import type { NavaiInputIssue } from '../protocol/wire.js';
 import { dateSchema, type JsonSchema } from './json-schema.js';
 import type { Validator } from './validator.js';
 

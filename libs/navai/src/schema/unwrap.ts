@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isRecord, MAX_DEPTH, nestsDeeperThan, parseJson } from '../functions/json.js';
-import { LIST_KEYS } from '../functions/payload.js';
+import { isRecord, MAX_DEPTH, nestsDeeperThan, parseJson } from '../protocol/json.js';
+import { LIST_KEYS } from '../protocol/payload.js';
 import { type JsonSchema, objectShapes } from './json-schema.js';
 import { invalidInput, listOf } from './wording.js';
 

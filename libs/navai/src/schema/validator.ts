@@ -1,4 +1,4 @@
-import type { NavaiInputIssue } from '../functions/protocol.js';
+import type { NavaiInputIssue } from '../protocol/wire.js';
 import type { JsonSchema } from './json-schema.js';
 
 /** What a DTO and a Standard Schema both become. */

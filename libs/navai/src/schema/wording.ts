@@ -1,7 +1,7 @@
 // How a schema is put into words for a model.
-import type { NavaiInputIssue } from '../functions/protocol.js';
-import { NavaiError } from '../support/navai.error.js';
-import { clip } from '../support/text.js';
+import { NavaiError } from '../errors/navai.error.js';
+import { clip } from '../protocol/text.js';
+import type { NavaiInputIssue } from '../protocol/wire.js';
 import { allowedValues, asSchema, branchesOf, DATE_MARK, type JsonSchema, resolveRef } from './json-schema.js';
 
 const MAX_LISTED = 50;

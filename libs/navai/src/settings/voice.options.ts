@@ -1,4 +1,4 @@
-import type { NavaiSpeechProvider } from '../functions/protocol.js';
+import type { NavaiSpeechProvider } from '../protocol/wire.js';
 
 export interface NavaiSpeechVoiceSettings {
   /** 0 to 1. */

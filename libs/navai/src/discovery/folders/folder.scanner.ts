@@ -1,7 +1,7 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { isAbsolute, posix, relative } from 'node:path';
 import picomatch from 'picomatch';
-import { isDeclarationFile } from '../../functions/collect.js';
+import { isDeclarationFile } from '../../protocol/collect.js';
 import { type FolderSettings, withSlashes } from '../../settings/folder.settings.js';
 import { type MatchedFile, matchEntry } from './match-entry.js';
 import { isTypeScript, type SourceTree, sourceTrees } from './source-trees.js';

@@ -1,8 +1,8 @@
 import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { commonJsExports } from '../../functions/module-exports.js';
-import { fieldOf, messageOf } from '../../functions/thrown.js';
+import { commonJsExports } from '../../protocol/module-exports.js';
+import { fieldOf, messageOf } from '../../protocol/thrown.js';
 import { isTypeScript } from './source-trees.js';
 
 /** Set by the build. */

@@ -1,4 +1,4 @@
-import { type LoaderEntry, loaderEntries } from '../../functions/collect.js';
+import { type LoaderEntry, loaderEntries } from '../../protocol/collect.js';
 import { appRootOf, fileThatCalled } from '../../settings/app-location.js';
 import { resolveFolderSettings, withSlashes } from '../../settings/folder.settings.js';
 import type { NavaiBackendEnv } from '../../settings/parse.js';

@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
-import type { Confirmation } from '../../functions/protocol.js';
-import { NavaiError } from '../../support/navai.error.js';
-import { clip } from '../../support/text.js';
+import { NavaiError } from '../../errors/navai.error.js';
+import { clip } from '../../protocol/text.js';
+import type { Confirmation } from '../../protocol/wire.js';
 
 export const TOKEN_LIFE_MS = 2 * 60_000;
 const MAX_SUMMARY_LENGTH = 500;

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { isRecord } from '../../functions/json.js';
 import type { NavaiOptions } from '../../navai.options.js';
-import type { NavaiRequest } from '../../support/context.js';
+import type { NavaiRequest } from '../../protocol/context.js';
+import { isRecord } from '../../protocol/json.js';
 
 function canonical(_key: string, value: unknown): unknown {
   if (typeof value === 'bigint') return String(value);

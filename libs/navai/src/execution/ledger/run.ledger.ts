@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable } from '@nestjs/common';
-import { type Call, callerHungUp } from '../../support/call.js';
-import { NavaiError } from '../../support/navai.error.js';
+import { NavaiError } from '../../errors/navai.error.js';
+import { type Call, callerHungUp } from '../call.js';
 import { type Outcome, outcomeOf } from '../outcome.js';
 import { STORE_TIMEOUT_MS, StoreGateway } from './store.gateway.js';
 

@@ -1,8 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { NavaiError } from '../../errors/navai.error.js';
+import { Reporter } from '../../errors/reporter.js';
+import { withDeadline } from '../../protocol/deadline.js';
 import { NavaiStore } from '../../store/navai.store.js';
-import { withDeadline } from '../../support/deadline.js';
-import { NavaiError } from '../../support/navai.error.js';
-import { Reporter } from '../../support/reporter.js';
 
 export const STORE_TIMEOUT_MS = 2000;
 

@@ -1,6 +1,6 @@
 import type * as Sdk from '@openai/agents-realtime';
 import type { NavaiClient } from '../../client/index.js';
-import { messageOf } from '../../functions/thrown.js';
+import { messageOf } from '../../protocol/thrown.js';
 import { config, urlOf } from './api.js';
 import { byId, element, onSubmit } from './dom.js';
 import { showTranscript } from './transcript.js';

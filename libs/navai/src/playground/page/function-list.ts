@@ -1,5 +1,5 @@
-import { findByName } from '../../functions/names.js';
-import type { ListedFunction } from '../../functions/protocol.js';
+import { findByName } from '../../protocol/names.js';
+import type { ListedFunction } from '../../protocol/wire.js';
 import { byId, element } from './dom.js';
 import { showFunction } from './function-panel.js';
 

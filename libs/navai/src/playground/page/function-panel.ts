@@ -1,5 +1,5 @@
-import type { Confirmation, ListedFunction, NavaiInputIssue } from '../../functions/protocol.js';
-import { messageOf } from '../../functions/thrown.js';
+import { messageOf } from '../../protocol/thrown.js';
+import type { Confirmation, ListedFunction, NavaiInputIssue } from '../../protocol/wire.js';
 import { curlFor, executeFunction } from './api.js';
 import { askToConfirm, byId, element, onSubmit, pretty } from './dom.js';
 import { type InputForm, jsonForm, schemaForm } from './input-form.js';

@@ -1,5 +1,5 @@
-import { isRecord, parseJson } from '../../functions/json.js';
-import type { NavaiInputIssue } from '../../functions/protocol.js';
+import { isRecord, parseJson } from '../../protocol/json.js';
+import type { NavaiInputIssue } from '../../protocol/wire.js';
 import type { JsonSchema } from '../../schema/json-schema.js';
 import { element, pretty } from './dom.js';
 

@@ -1,8 +1,8 @@
 import { errorOf } from '../../client/backend.js';
 import { createNavaiClient, type NavaiClient } from '../../client/index.js';
-import { attachDefinition } from '../../functions/defined-function.js';
-import type { ListedFunction } from '../../functions/protocol.js';
-import { messageOf } from '../../functions/thrown.js';
+import { attachDefinition } from '../../protocol/defined-function.js';
+import { messageOf } from '../../protocol/thrown.js';
+import type { ListedFunction } from '../../protocol/wire.js';
 import { config, connection, listFunctions, signIn } from './api.js';
 import { Conversation } from './conversation.js';
 import { askToConfirm, byId, element, onSubmit, pretty } from './dom.js';

@@ -1,5 +1,5 @@
 import type { RealtimeItem, RealtimeSession } from '@openai/agents-realtime';
-import { parseJson } from '../../functions/json.js';
+import { parseJson } from '../../protocol/json.js';
 import { byId, element } from './dom.js';
 
 const MAX_SHOWN_LENGTH = 600;

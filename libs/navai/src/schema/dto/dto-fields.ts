@@ -1,4 +1,4 @@
-import type { Constructor } from '../../functions/types.js';
+import type { Constructor } from '../../protocol/types.js';
 import type { Constraint } from './constraints.js';
 import { PLAIN_TO_CLASS, type TransformerStorage, type TransformRule } from './dto-libraries.js';
 

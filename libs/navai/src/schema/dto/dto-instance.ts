@@ -1,7 +1,7 @@
 import { HttpException } from '@nestjs/common';
-import { isRecord } from '../../functions/json.js';
-import type { NavaiInputIssue } from '../../functions/protocol.js';
-import type { Constructor } from '../../functions/types.js';
+import { isRecord } from '../../protocol/json.js';
+import type { Constructor } from '../../protocol/types.js';
+import type { NavaiInputIssue } from '../../protocol/wire.js';
 import type { DtoField, DtoFields } from './dto-fields.js';
 import { PLAIN_TO_CLASS } from './dto-libraries.js';
 

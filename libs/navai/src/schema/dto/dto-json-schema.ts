@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { createNamer, normalizeName } from '../../functions/names.js';
-import type { Constructor } from '../../functions/types.js';
+import { createNamer, normalizeName } from '../../protocol/names.js';
+import type { Constructor } from '../../protocol/types.js';
 import { dateSchema, type JsonSchema, TRANSFORM_MARK } from '../json-schema.js';
 import { constraintSchema } from './constraints.js';
 import type { DtoField, DtoFields } from './dto-fields.js';

@@ -1,6 +1,6 @@
 import type * as ClassValidator from 'class-validator';
-import { fieldOf } from '../../functions/thrown.js';
-import type { Constructor } from '../../functions/types.js';
+import { fieldOf } from '../../protocol/thrown.js';
+import type { Constructor } from '../../protocol/types.js';
 
 interface TransformerRule {
   options?: { name?: string; groups?: string[]; toPlainOnly?: boolean; discriminator?: object };

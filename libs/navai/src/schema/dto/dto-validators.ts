@@ -1,6 +1,6 @@
 import type * as ClassValidator from 'class-validator';
-import type { NavaiInputIssue } from '../../functions/protocol.js';
-import type { Constructor } from '../../functions/types.js';
+import type { Constructor } from '../../protocol/types.js';
+import type { NavaiInputIssue } from '../../protocol/wire.js';
 import type { Validator } from '../validator.js';
 import type { Constraint } from './constraints.js';
 import { DtoFields } from './dto-fields.js';

@@ -1,10 +1,9 @@
 import type { CanActivate, NestInterceptor, PipeTransform, Type } from '@nestjs/common';
 import { Inject, Injectable } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
-import type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js';
-import type { Module } from '@nestjs/core/injector/module.js';
-import { messageOf } from '../../functions/thrown.js';
-import { InstanceResolver, type Supplier } from './instance.resolver.js';
+import type { InstanceWrapper, Module } from '../nest/container.js';
+import { InstanceResolver, type Supplier } from '../nest/instance.resolver.js';
+import { messageOf } from '../protocol/thrown.js';
 
 interface Kinds {
   guard: CanActivate;

@@ -1,23 +1,31 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { GUARDS_METADATA, INTERCEPTORS_METADATA, PIPES_METADATA } from '@nestjs/common/constants.js';
-import type { Module } from '@nestjs/core/injector/module.js';
-import type { DescribedFunction } from '../discovery/describe-function.js';
 import type { FoundFunction } from '../discovery/found-function.js';
-import { decoratedMethods, listAt, metadataCarrier } from '../discovery/metadata.accessor.js';
-import type { NavaiFunctionDefinition } from '../discovery/navai.registry.js';
+import { decoratedMethods, metadataCarrier } from '../discovery/metadata.accessor.js';
+import type { Module } from '../nest/container.js';
+import { InstanceResolver, type Supplier } from '../nest/instance.resolver.js';
+import { enhancersOf } from '../nest/metadata.js';
 import { Settings } from '../settings/settings.js';
-import { Enhancers } from './enhancers/enhancers.js';
-import { InstanceResolver, type Supplier } from './enhancers/instance.resolver.js';
-import { NavaiExecutor } from './navai.executor.js';
+import type { DescribedFunction } from './describe-function.js';
+import { Enhancers } from './enhancers.js';
+import type { NavaiFunctionDefinition } from './navai.registry.js';
 import type { PreparedFunction } from './prepared-function.js';
+
+/** The executor, as a token: a definition's `run` goes through it, and `execution` imports this folder. */
+export abstract class FunctionCaller {
+  abstract execute(
+    name: string,
+    payload: unknown,
+    options: { req: object; signal?: AbortSignal; callId?: string },
+  ): Promise<{ result?: unknown }>;
+}
 
 // A request-scoped factory can return a subclass that the boot never saw.
 function refuseUnseenGuards(instance: unknown, { classRef, handler, methodKey, place }: FoundFunction): unknown {
   const prototype = Object.getPrototypeOf(instance);
   if (prototype === classRef.prototype || !(instance instanceof classRef)) return instance;
   const { versions = [] } = decoratedMethods(prototype).find(({ key }) => key === methodKey) ?? {};
-  const applied = listAt(GUARDS_METADATA, classRef, handler);
-  if (listAt(GUARDS_METADATA, prototype.constructor, ...versions).every((guard) => applied.includes(guard))) {
+  const applied = enhancersOf('guard', classRef, handler);
+  if (enhancersOf('guard', prototype.constructor, ...versions).every((guard) => applied.includes(guard))) {
     return instance;
   }
   throw new Error(`${place}: its factory gave a subclass with more guards. Provide that subclass under its own name.`);
@@ -30,7 +38,7 @@ export class FunctionPreparer {
     @Inject(Settings) private readonly settings: Settings,
     @Inject(Enhancers) private readonly enhancers: Enhancers,
     @Inject(InstanceResolver) private readonly instances: InstanceResolver,
-    @Inject(NavaiExecutor) private readonly executor: NavaiExecutor,
+    @Inject(FunctionCaller) private readonly executor: FunctionCaller,
   ) {}
 
   /** A scanned function has no module of its own, so its enhancers are built in `navaiModule`. */
@@ -38,8 +46,8 @@ export class FunctionPreparer {
     const { found, input, parameterList } = described;
     const { name, source, classRef, handler } = found;
     const module = found.provider?.host ?? navaiModule;
-    const declared = (key: string): unknown[] => listAt(key, classRef, handler);
-    const pipes = await this.enhancers.resolve('pipe', declared(PIPES_METADATA), module);
+    const declared = (kind: 'guard' | 'interceptor' | 'pipe'): unknown[] => enhancersOf(kind, classRef, handler);
+    const pipes = await this.enhancers.resolve('pipe', declared('pipe'), module);
     const injected: PreparedFunction['injected'] = [];
     for (const parameter of described.injected) {
       const own = parameter.pipes && (await this.enhancers.resolve('pipe', parameter.pipes, module));
@@ -53,8 +61,8 @@ export class FunctionPreparer {
       timeoutMs: found.options.timeoutMs ?? this.settings.timeoutMs,
       replyStart: JSON.stringify({ ok: true, function_name: name, source }).slice(0, -1),
       instance: await this.instanceOf(found),
-      guards: await this.enhancers.resolve('guard', [...declared(GUARDS_METADATA), ...found.extraGuards], module),
-      interceptors: await this.enhancers.resolve('interceptor', declared(INTERCEPTORS_METADATA), module),
+      guards: await this.enhancers.resolve('guard', [...declared('guard'), ...found.extraGuards], module),
+      interceptors: await this.enhancers.resolve('interceptor', declared('interceptor'), module),
       pipes,
       injected,
     };

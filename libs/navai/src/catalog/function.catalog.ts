@@ -1,7 +1,7 @@
 import { type CanActivate, Injectable } from '@nestjs/common';
-import type { NavaiFunctionDefinition, NavaiRegistry } from '../discovery/navai.registry.js';
-import { findByName } from '../functions/names.js';
-import type { Supplier } from './enhancers/instance.resolver.js';
+import type { Supplier } from '../nest/instance.resolver.js';
+import { findByName } from '../protocol/names.js';
+import type { NavaiFunctionDefinition, NavaiRegistry } from './navai.registry.js';
 import type { PreparedFunction } from './prepared-function.js';
 
 /** The registry, with the parts that only the module may use. */

@@ -1,18 +1,17 @@
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
-import { GUARDS_METADATA } from '@nestjs/common/constants.js';
 import { ModulesContainer } from '@nestjs/core';
-import type { Module } from '@nestjs/core/injector/module.js';
-import { describeFunction } from '../discovery/describe-function.js';
 import { exploreExports } from '../discovery/export.explorer.js';
 import { findLoaders } from '../discovery/folders/module-loaders.js';
-import { listAt } from '../discovery/metadata.accessor.js';
 import { ProviderExplorer } from '../discovery/provider.explorer.js';
-import { isToolName } from '../functions/names.js';
-import { messageOf } from '../functions/thrown.js';
+import { Reporter } from '../errors/reporter.js';
+import type { Module } from '../nest/container.js';
+import { enhancersOf } from '../nest/metadata.js';
+import { isToolName } from '../protocol/names.js';
+import { messageOf } from '../protocol/thrown.js';
 import { SchemaCompiler } from '../schema/schema.compiler.js';
 import { Settings } from '../settings/settings.js';
-import { Reporter } from '../support/reporter.js';
-import { Enhancers } from './enhancers/enhancers.js';
+import { describeFunction } from './describe-function.js';
+import { Enhancers } from './enhancers.js';
 import { FunctionCatalog } from './function.catalog.js';
 import { FunctionPreparer } from './function.preparer.js';
 import { ModuleGuards } from './module-guards.js';
@@ -52,7 +51,7 @@ export class CatalogLoader implements OnModuleInit {
     const warn = (message: string): void => void warnings.push(this.reporter.forCaller(`[navai] ${message}`));
     const ownModule = [...this.modules.values()].find((module) => module.hasProvider(CatalogLoader)) as Module;
     const guards = await at('NavaiModule', () =>
-      this.enhancers.resolve('guard', listAt(GUARDS_METADATA, this.moduleGuards.constructor), ownModule),
+      this.enhancers.resolve('guard', enhancersOf('guard', this.moduleGuards.constructor), ownModule),
     );
 
     const decorated = this.explorer.explore();

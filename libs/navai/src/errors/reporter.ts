@@ -1,11 +1,11 @@
 import { dirname, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { HttpException, Logger } from '@nestjs/common';
-import { isRecord } from '../functions/json.js';
-import { fieldOf, textOf } from '../functions/thrown.js';
+import { isRecord } from '../protocol/json.js';
+import { clip, escapeRegExp, oneLine } from '../protocol/text.js';
+import { fieldOf, textOf } from '../protocol/thrown.js';
 import { NavaiError } from './navai.error.js';
 import { redact } from './redact.js';
-import { clip, escapeRegExp, oneLine } from './text.js';
 
 const MAX_MESSAGE_LENGTH = 2000;
 const STACK_FRAME = /\n[ \t]+at [^\n]*/g;

@@ -1,9 +1,9 @@
 import type { CanActivate, NestInterceptor, PipeTransform } from '@nestjs/common';
-import type { DescribedFunction } from '../discovery/describe-function.js';
-import type { NavaiFunctionDefinition } from '../discovery/navai.registry.js';
-import type { InjectedParameter } from '../discovery/route-parameters.js';
-import type { ListedFunction } from '../functions/protocol.js';
-import type { Supplier } from './enhancers/instance.resolver.js';
+import type { Supplier } from '../nest/instance.resolver.js';
+import type { ListedFunction } from '../protocol/wire.js';
+import type { DescribedFunction } from './describe-function.js';
+import type { InjectedParameter } from './injected-parameters.js';
+import type { NavaiFunctionDefinition } from './navai.registry.js';
 
 /** A function with all done that can be done before a call. */
 export interface PreparedFunction extends DescribedFunction {

@@ -1,6 +1,6 @@
-import { appendByArity, type ContextHolder } from '../functions/payload.js';
-import type { Callable } from '../functions/types.js';
-import { badRequest } from '../support/navai.error.js';
+import { badRequest } from '../errors/navai.error.js';
+import { appendByArity, type ContextHolder } from '../protocol/payload.js';
+import type { Callable } from '../protocol/types.js';
 import { type Parameter, parametersOf, unnamedParameter } from './parameters.js';
 
 interface ParameterMarks {

@@ -1,12 +1,12 @@
-import { EXCEPTION_FILTERS_METADATA, PARAMTYPES_METADATA } from '@nestjs/common/constants.js';
-import { messageOf } from '../functions/thrown.js';
+import type { FoundFunction } from '../discovery/found-function.js';
+import { checkFunctionOptions } from '../discovery/function.options.js';
+import { contextParameters } from '../discovery/metadata.accessor.js';
+import { enhancersOf, parameterTypesOf } from '../nest/metadata.js';
+import { messageOf } from '../protocol/thrown.js';
 import type { InputSchema } from '../schema/input-schema.js';
 import { isUserClass, type SchemaCompiler } from '../schema/schema.compiler.js';
-import type { FoundFunction } from './found-function.js';
-import { checkFunctionOptions } from './function.options.js';
-import { contextParameters, listAt } from './metadata.accessor.js';
+import { type InjectedParameter, injectedParameters } from './injected-parameters.js';
 import { ParameterList } from './parameter-list.js';
-import { type InjectedParameter, injectedParameters } from './route-parameters.js';
 
 /** A function with all that reflection can tell of it. */
 export interface DescribedFunction {
@@ -19,7 +19,7 @@ export interface DescribedFunction {
 }
 
 const declaredTypes = ({ classRef, methodKey }: FoundFunction): unknown[] | undefined =>
-  methodKey === undefined ? undefined : Reflect.getMetadata(PARAMTYPES_METADATA, classRef.prototype, methodKey);
+  methodKey === undefined ? undefined : parameterTypesOf(classRef.prototype, methodKey);
 
 export function parameterListOf(found: FoundFunction, injected: InjectedParameter[] = []): ParameterList {
   const { classRef, methodKey, original, provider } = found;
@@ -53,7 +53,7 @@ export async function describeFunction(
 ): Promise<DescribedFunction> {
   const { options, classRef, handler, methodKey, provider } = found;
   checkFunctionOptions(options);
-  if (listAt(EXCEPTION_FILTERS_METADATA, classRef, handler).length > 0) {
+  if (enhancersOf('filter', classRef, handler).length > 0) {
     throw new Error(
       '@UseFilters() would break the reply that clients expect. ' +
         'Throw an HttpException instead, or map errors in an interceptor.',

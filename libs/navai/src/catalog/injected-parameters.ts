@@ -1,14 +1,6 @@
 import type { ExecutionContext } from '@nestjs/common';
-import { CUSTOM_ROUTE_ARGS_METADATA, ROUTE_ARGS_METADATA } from '@nestjs/common/constants.js';
-import { RouteParamtypes } from '@nestjs/common/enums/route-paramtypes.enum.js';
-import type { Constructor } from '../functions/types.js';
-
-interface RouteArgument {
-  index: number;
-  data?: string;
-  pipes?: unknown[];
-  factory?(data: unknown, context: ExecutionContext): unknown;
-}
+import { routeArguments } from '../nest/route-arguments.js';
+import type { Constructor } from '../protocol/types.js';
 
 /** A parameter that `@Req()` or a custom decorator fills. */
 export interface InjectedParameter {
@@ -19,16 +11,12 @@ export interface InjectedParameter {
   extract(context: ExecutionContext): unknown;
 }
 
-export function routeArguments(type: Constructor, key: string): [string, RouteArgument][] {
-  return Object.entries(Reflect.getMetadata(ROUTE_ARGS_METADATA, type, key) ?? {});
-}
-
 export function injectedParameters(type: Constructor, key: string): InjectedParameter[] {
-  return routeArguments(type, key).map(([id, { index, data, pipes = [], factory }]) => {
-    if (id.includes(CUSTOM_ROUTE_ARGS_METADATA)) {
+  return routeArguments(type, key).map(({ kind, index, data, pipes = [], factory }) => {
+    if (kind === 'custom') {
       return { index, data, pipes, extract: (context) => factory?.(data, context) };
     }
-    if (id.startsWith(`${RouteParamtypes.REQUEST}:`)) {
+    if (kind === 'request') {
       return { index, extract: (context) => context.switchToHttp().getRequest() };
     }
     throw new Error(

@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
-import type { NavaiFunctionContext, NavaiRequest } from './context.js';
-import { NavaiError } from './navai.error.js';
+import { NavaiError } from '../errors/navai.error.js';
+import type { NavaiFunctionContext, NavaiRequest } from '../protocol/context.js';
 
 interface CallOrigin {
   req: object;

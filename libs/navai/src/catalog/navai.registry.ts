@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import type { NavaiFunctionPayload } from '../functions/types.js';
+import type { NavaiFunctionPayload } from '../protocol/types.js';
 
 export interface NavaiFunctionDefinition {
   readonly name: string;

@@ -1,17 +1,16 @@
-import { GUARDS_METADATA, INTERCEPTORS_METADATA, PIPES_METADATA } from '@nestjs/common/constants.js';
-import { loaderEntries, loadStandalone } from '../functions/collect.js';
-import { readArguments } from '../functions/payload.js';
-import type { ExportedFunction, NavaiFunctionModuleLoaders, NavaiFunctionsRegistry } from '../functions/types.js';
+import { belongsToNest, fromExport } from '../discovery/export.explorer.js';
+import { enhancersOf } from '../nest/metadata.js';
+import { routeArguments } from '../nest/route-arguments.js';
+import { loaderEntries, loadStandalone } from '../protocol/collect.js';
+import { readArguments } from '../protocol/payload.js';
+import type { ExportedFunction, NavaiFunctionModuleLoaders, NavaiFunctionsRegistry } from '../protocol/types.js';
 import { parameterListOf } from './describe-function.js';
-import { belongsToNest, fromExport } from './export.explorer.js';
-import { listAt } from './metadata.accessor.js';
-import { routeArguments } from './route-parameters.js';
 
-const ENHANCERS = { guards: GUARDS_METADATA, interceptors: INTERCEPTORS_METADATA, pipes: PIPES_METADATA };
+const ENHANCERS = ['guard', 'interceptor', 'pipe'] as const;
 
 function needsOf(entry: ExportedFunction): string[] {
   const { classRef, handler, methodKey } = fromExport(entry);
-  const needs = Object.entries(ENHANCERS).flatMap(([kind, key]) => (listAt(key, classRef, handler).length ? kind : []));
+  const needs = ENHANCERS.flatMap((kind) => (enhancersOf(kind, classRef, handler).length ? `${kind}s` : []));
   if (belongsToNest(classRef)) needs.push('injection and decorators');
   if (methodKey !== undefined && routeArguments(classRef, methodKey).length > 0) needs.push('parameter decorators');
   return needs;

@@ -1,5 +1,5 @@
 import { type Expression, type Function as FunctionNode, parseExpressionAt, type Pattern } from 'acorn';
-import type { Callable } from '../functions/types.js';
+import type { Callable } from '../protocol/types.js';
 
 export interface Parameter {
   /** How a signature shows it. */

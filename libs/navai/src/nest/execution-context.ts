@@ -1,0 +1,34 @@
+import type { ExecutionContext, NestInterceptor, Type } from '@nestjs/common';
+import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
+import { InterceptorsConsumer } from '@nestjs/core/interceptors/interceptors-consumer.js';
+import type { Callable, Constructor } from '../protocol/types.js';
+
+/** What enhancers see through `getClass()` and `getHandler()`. */
+export interface Target {
+  classRef: Constructor;
+  handler: Callable;
+}
+
+/** What they see through `switchToHttp()`. */
+interface Exchange {
+  req: object;
+  res: object;
+}
+
+const interceptorsConsumer = new InterceptorsConsumer();
+
+export function executionContext({ req, res }: Exchange, { classRef, handler }: Target): ExecutionContext {
+  return new ExecutionContextHost([req, res], classRef as Type, handler);
+}
+
+/** Resolves to an Observable of the intercepted result. */
+export function intercept(
+  interceptors: NestInterceptor[],
+  { req, res }: Exchange,
+  { classRef, handler }: Target,
+  next: () => unknown,
+): Promise<unknown> {
+  // Nest takes an instance only to find its class.
+  const standIn = Object.create(classRef.prototype);
+  return interceptorsConsumer.intercept(interceptors, [req, res], standIn, handler, async () => next(), 'http');
+}
