@@ -65,10 +65,10 @@ describe.each(ADAPTERS)('a function on %s', (adapter) => {
     ['text', 'text'],
     [null, 'null'],
     [undefined, 'undefined'],
-    [{ status: 401, statusCode: 401 }, '[object Object]'],
+    [{ status: 401, statusCode: 401 }, 'an object with no message'],
     [Object.create(null), 'an unreadable value'],
     [Symbol('odd'), 'Symbol(odd)'],
-    [Object.defineProperty({}, 'stack', { get: () => JSON.parse('{') }), '[object Object]'],
+    [Object.defineProperty({}, 'stack', { get: () => JSON.parse('{') }), 'an object with no message'],
   ])('may throw %p', async (thrown, text) => {
     const throws = () => {
       throw thrown;

@@ -1,22 +1,14 @@
 import { dirname, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { HttpException, Logger } from '@nestjs/common';
-import { isRecord } from '../protocol/json.js';
+import { Logger } from '@nestjs/common';
 import { clip, escapeRegExp, oneLine } from '../protocol/text.js';
 import { fieldOf, textOf } from '../protocol/thrown.js';
 import { NavaiError } from './navai.error.js';
 import { redact } from './redact.js';
+import { statusAndWords } from './thrown-status.js';
 
 const MAX_MESSAGE_LENGTH = 2000;
 const STACK_FRAME = /\n[ \t]+at [^\n]*/g;
-
-function httpMessage(exception: HttpException): string {
-  const response = exception.getResponse();
-  const message = isRecord(response) ? (response.message ?? response.error) : undefined;
-  // ValidationPipe lists its messages in an array.
-  if (Array.isArray(message)) return message.map(textOf).join('; ');
-  return typeof message === 'string' ? message : exception.message;
-}
 
 function framesOf(thrown: unknown): string {
   // The message leads the stack, and may itself hold lines that look like frames.
@@ -60,13 +52,11 @@ export class Reporter {
     return clip(safe, MAX_MESSAGE_LENGTH);
   }
 
-  /** An `HttpException` keeps its status and message. Anything else is logged, and becomes a 500. */
+  /** An error that has a status keeps its status and message. Anything else is logged, and becomes a 500. */
   toFailure(thrown: unknown, what: string, unexpected = 'Internal server error.'): NavaiError {
     if (thrown instanceof NavaiError) return thrown;
-    if (thrown instanceof HttpException) {
-      const status = thrown.getStatus();
-      return new NavaiError(status >= 200 && status < 600 ? status : 500, this.forCaller(httpMessage(thrown)));
-    }
+    const meant = statusAndWords(thrown);
+    if (meant) return new NavaiError(meant[0], this.forCaller(meant[1]));
     this.error(what, thrown);
     return new NavaiError(500, this.forCaller(unexpected));
   }

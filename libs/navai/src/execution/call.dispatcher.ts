@@ -62,7 +62,9 @@ export class CallDispatcher {
 
       const outcome =
         confirm || once
-          ? this.riskyCalls.run(fn, call, input, request.confirmationToken || token)
+          ? this.riskyCalls.run(fn, call, input, request.confirmationToken || token, () =>
+              this.runner.run(fn, call, input),
+            )
           : this.runner.run(fn, call, input);
       return isThenable(outcome) ? await outcome : outcome;
     } catch (thrown) {

@@ -1,7 +1,12 @@
-/** `String(thrown)`, also for values that refuse to become a string. */
+/** `String(thrown)`, also for values that refuse to become a string, or that would be "[object Object]". */
 export function textOf(thrown: unknown): string {
   try {
-    return String(thrown);
+    const text = String(thrown);
+    if (text !== '[object Object]') return text;
+    // Only these: the rest may be a request, or a client's settings.
+    const { code, message, error } = thrown as Record<string, unknown>;
+    const said = [code, message ?? error].filter((part) => typeof part === 'string' || typeof part === 'number');
+    return said.join(': ') || 'an object with no message';
   } catch {
     return 'an unreadable value';
   }

@@ -22,7 +22,21 @@ export interface ListedFunction {
   description: string;
   source: string;
   parameters?: Readonly<Record<string, unknown>>;
+  /** Each of these five is there only if it is true. */
+  confirm?: boolean;
+  once?: boolean;
+  background?: boolean;
+  route?: boolean;
+  /** It has a parameter that nothing checks. */
+  unchecked?: boolean;
+  timeoutMs?: number;
 }
+
+/** A caller that accepts this type may be answered in lines of JSON, while the function runs. */
+export const PROGRESS_TYPE = 'application/x-ndjson';
+
+/** `started` comes first, and only for a `background` function. The last line is the reply that others get. */
+export type ProgressLine = { started: true } | { progress: string } | { status: number; body: object };
 
 /** The body of a call that succeeded. */
 export interface NavaiExecuteResponse {

@@ -2,12 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
 import type { PreparedFunction } from '../../catalog/prepared-function.js';
 import { badRequest } from '../../errors/navai.error.js';
-import { toJson } from '../../protocol/json.js';
-import type { Callable } from '../../protocol/types.js';
 import { Settings } from '../../settings/settings.js';
 import { type CallInput, readId } from '../call-input.js';
+import { summaryOf } from '../call-summary.js';
 import type { Call } from '../call.js';
-import { FunctionRunner } from '../function.runner.js';
 import { type Outcome, outcomeOf } from '../outcome.js';
 import { askFirst, invalidToken, newConfirmation, TOKEN_LIFE_MS, usedToken } from './confirmation.js';
 import { callerOf, digest } from './identity.js';
@@ -16,12 +14,6 @@ import { StoreGateway } from './store.gateway.js';
 
 const SAME_CALL_WINDOW_MS = 10_000;
 
-async function summaryOf({ found, input }: PreparedFunction, { args, sent }: CallInput): Promise<string> {
-  const { confirm } = found.options;
-  if (typeof confirm === 'function') return String(await (confirm as Callable)(...args));
-  return `${found.name} with ${toJson(!input && Array.isArray(sent) && sent.length === 1 ? sent[0] : sent)}`;
-}
-
 /** Applies `confirm` and `once`. */
 @Injectable()
 export class RiskyCalls {
@@ -29,15 +21,20 @@ export class RiskyCalls {
     @Inject(Settings) private readonly settings: Settings,
     @Inject(StoreGateway) private readonly store: StoreGateway,
     @Inject(RunLedger) private readonly ledger: RunLedger,
-    @Inject(FunctionRunner) private readonly runner: FunctionRunner,
   ) {}
 
-  async run(fn: PreparedFunction, call: Call, callInput: CallInput, sentToken: unknown): Promise<Outcome> {
+  /** Calls `work` if the function is to run now. */
+  async run(
+    fn: PreparedFunction,
+    call: Call,
+    callInput: CallInput,
+    sentToken: unknown,
+    work: () => Outcome | Promise<Outcome>,
+  ): Promise<Outcome> {
     const { name, options } = fn.found;
     const input = digest(name, callInput.sent);
     const caller = await callerOf(call.req, this.settings.options);
     const run = options.once ? this.runOf(fn, call, caller, input) : undefined;
-    const work = (): Outcome | Promise<Outcome> => this.runner.run(fn, call, callInput);
     const workOnce = (): Outcome | Promise<Outcome> => (run ? this.ledger.once(run, work) : work());
     if (!options.confirm) return workOnce();
 
