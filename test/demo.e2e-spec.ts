@@ -33,13 +33,14 @@ describe('the demo shop', () => {
     await http.get('/navai/functions').expect(401, { error: 'Sign in first.' });
     const { http: signedIn, call } = await signIn(url, 'customer');
     const result = async (name: string, payload?: object) => (await call(name, payload).expect(200)).body.result;
-    expect(namesIn((await signedIn.get('/navai/functions')).body)).toHaveLength(9);
+    expect(namesIn((await signedIn.get('/navai/functions')).body)).toHaveLength(10);
     expect(await result('list_menu')).toContain('tea €2.90');
     expect(await result('shop_greet')).toBe('Welcome, Demo customer.');
     expect(await result('delivery_estimate_minutes', { methodArgs: [5] })).toBe(30);
     const order = await result('place_order', { args: ['Latte', '2'] });
     expect(order).toMatchObject({ id: 3, total: '€7.60' });
     expect(await result('place_order', { product: 'latte', quantity: 2 })).toEqual(order);
+    expect(await result('change_order', { orderId: '3', quantity: 1 })).toMatchObject({ id: 3, total: '€3.80' });
   });
 
   it('lets only staff refund, after asking', async () => {

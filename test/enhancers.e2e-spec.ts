@@ -133,7 +133,7 @@ describe.each(ADAPTERS)('enhancers on %s', (adapter) => {
       }
     }
     const { call, list } = await startApp({ adapter, providers: [Injected], navai: { guards: [SignInGuard] } });
-    expect((await list('ada')).items[0].description).toMatch(/args: \[note\]$/);
+    expect((await list('ada')).items[0].description).toMatch(/payload: \{note\?: string\}$/);
     for (const args of [['hi'], ['admin', 'hi', { method: 'FORGED' }]]) {
       expect((await call('plain', { args }, 'ada')).body.result).toEqual(['ADA', 'hi', 'POST']);
     }

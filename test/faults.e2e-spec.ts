@@ -1,3 +1,5 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from '@jest/globals';
 import { HttpException, Injectable, Module } from '@nestjs/common';
@@ -273,4 +275,10 @@ describe.each(ADAPTERS)('a bad request on %s', (adapter) => {
     expect((await fetch(`${url}/navai/functions?a[b]=%7B&__proto__=1`)).status).toBe(200);
     expect(logged('error')).toEqual([]);
   });
+});
+
+it('answers costly input for every kind of schema in a small heap', async () => {
+  const args = ['--max-old-space-size=160', 'test/fixtures/costly-inputs.mjs'];
+  const { stdout } = await promisify(execFile)(process.execPath, args);
+  expect(stdout).toBe('statuses 200,400\n');
 });

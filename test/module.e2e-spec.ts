@@ -58,8 +58,21 @@ describe.each(ADAPTERS)('NavaiModule on %s', (adapter) => {
         name: 'search',
         description: 'Call class method Orders.search(). args: [query, limit]',
         source: 'OrdersModule#Orders.search',
+        unchecked: true,
+        timeoutMs: 30_000,
       },
-      { name: 'who_am_i', description: 'Names the caller. args: [greeting]', source: 'OrdersModule#Orders.caller' },
+      {
+        name: 'who_am_i',
+        description: 'Names the caller. payload: {greeting?: string}',
+        source: 'OrdersModule#Orders.caller',
+        parameters: {
+          type: 'object',
+          properties: { greeting: { type: 'string' } },
+          required: [],
+          additionalProperties: false,
+        },
+        timeoutMs: 30_000,
+      },
     ]);
     expect(items.slice(4).map(({ description }) => description)).toEqual([
       'Call exported function page. args: [status, limit?]',

@@ -93,6 +93,8 @@ describe.each([
     ['note', 42, '42'],
     ['note', null, 'none'],
     ['gift', null, undefined],
+    ...['gift', 'size', 'due', 'ids'].map((key) => [key, '', undefined]),
+    ['note', '', ''],
     ['size', 'Large', 'large'],
     ['ids', '[1, "2"]', [1, 2]],
     ['extra', '{"a": {"b": 1}}', { a: { b: 1 } }],
@@ -112,7 +114,6 @@ describe.each([
     ]),
     ['gift', 'yes', 'must be true or false'],
     ['note', {}, 'must be a string'],
-    ['gift', '', 'must be true or false, or be left out'],
     ['size', 'medium', 'must be one of "small", "large"'],
     ['ids', 'not JSON', 'must be an array'],
     ...['03/04/2026', '2026-02-30', '2026-03-01T10:00', 1772323200].map((sent) => ['due', sent, 'ISO 8601']),
@@ -215,19 +216,13 @@ describe('a DTO', () => {
       @IsOptional() @Exclude() @IsBoolean() isAdmin?: boolean;
     }
     const { accepted, refused } = await startWith(Custom);
-    expect(await accepted({ user_name: ' ada ', tags: 'a,b', day: '2026-03-01T10:00Z' })).toEqual({
+    expect(await accepted({ user_name: ' ada ', tags: 'a,b', day: '2026-03-01T10:00Z', amount: '' })).toEqual({
       name: 'ada',
       tags: ['a', 'b'],
       day: new Date('2026-03-01'),
     });
     expect((await refused({ user_name: 'taken' })).issues).toEqual([{ path: 'user_name', message: 'is taken' }]);
-    for (const bad of [
-      { amount: '' },
-      { amount: 'three' },
-      { site: 'no url' },
-      { isAdmin: true },
-      { day: '03/04/2026' },
-    ]) {
+    for (const bad of [{ amount: 'three' }, { site: 'no url' }, { isAdmin: true }, { day: '03/04/2026' }]) {
       expect((await refused({ user_name: 'ada', ...bad })).issues.map(({ path }) => path)).toEqual(Object.keys(bad));
     }
   });

@@ -16,6 +16,19 @@ export class PlaceOrderDto {
   note?: string;
 }
 
+export class OrderChangeDto {
+  @IsOptional()
+  @IsInt()
+  @Min(1)
+  @Max(20)
+  quantity?: number;
+
+  @IsOptional()
+  @IsString()
+  @MaxLength(200)
+  note?: string;
+}
+
 export class OrderIdDto {
   @IsInt({ context: { description: 'The number on the receipt.' } })
   @Min(1)

@@ -2,7 +2,7 @@ import { ConflictException, Injectable, NotFoundException } from '@nestjs/common
 import { NavaiFunction } from 'nestjs-navai';
 import { CurrentUser, Roles, type User } from '../auth/user.js';
 import { inEuros, PRICES, type Product } from '../catalog/products.js';
-import { OrderIdDto, PlaceOrderDto } from './orders.dto.js';
+import { OrderChangeDto, OrderIdDto, PlaceOrderDto } from './orders.dto.js';
 
 interface Order {
   id: number;
@@ -35,6 +35,15 @@ export class OrdersService {
     return order;
   }
 
+  @NavaiFunction({ description: 'Change the quantity or the note of an order that is still open.' })
+  changeOrder(orderId: number, change: OrderChangeDto, @CurrentUser() user: User): Order {
+    const order = this.find(orderId, user);
+    if (order.status !== 'open')
+      throw new ConflictException(`Order ${orderId} is ${order.status}, so it cannot be changed.`);
+    const { quantity = order.quantity, note = order.note } = change;
+    return Object.assign(order, { quantity, note, total: inEuros(PRICES[order.product] * quantity) });
+  }
+
   @NavaiFunction({
     description: 'Cancel an order that is still open.',
     confirm: ({ orderId }: OrderIdDto) => `Cancel order ${orderId}`,
@@ -53,9 +62,14 @@ export class OrdersService {
     return this.move(orderId, user, 'delivered', 'refunded');
   }
 
-  private move(orderId: number, user: User, from: Order['status'], to: Order['status']): Order {
+  private find(orderId: number, user: User): Order {
     const order = this.listOrders(user).find(({ id }) => id === orderId);
     if (!order) throw new NotFoundException(`There is no order ${orderId}.`);
+    return order;
+  }
+
+  private move(orderId: number, user: User, from: Order['status'], to: Order['status']): Order {
+    const order = this.find(orderId, user);
     if (order.status !== from)
       throw new ConflictException(`Order ${orderId} is ${order.status}, so it cannot be ${to}.`);
     order.status = to;

@@ -17,6 +17,8 @@ export const ADAPTERS = ['express', 'fastify'] as const;
 
 export interface AppSpec {
   adapter?: (typeof ADAPTERS)[number];
+  adapterOptions?: object;
+  appOptions?: object;
   /** False if `imports` brings the module. */
   navai?: NavaiModuleOptions | false;
   /** One module of scanned exports. */
@@ -45,8 +47,12 @@ export async function startApp(spec: AppSpec = {}) {
     controllers: spec.controllers,
   }).setLogger(logger);
   spec.override?.(builder);
-  const adapter = spec.adapter === 'fastify' ? new FastifyAdapter() : new ExpressAdapter();
-  const app = (await builder.compile()).createNestApplication(adapter, { logger, forceCloseConnections: true });
+  const adapter = spec.adapter === 'fastify' ? new FastifyAdapter(spec.adapterOptions) : new ExpressAdapter();
+  const app = (await builder.compile()).createNestApplication(adapter, {
+    logger,
+    forceCloseConnections: true,
+    ...spec.appOptions,
+  });
   await spec.setup?.(app);
   await app.listen(0, '127.0.0.1');
   onCleanup(() => app.close());

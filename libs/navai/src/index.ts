@@ -6,7 +6,8 @@ export {
 } from './discovery/folders/module-loaders.js';
 export type { NavaiFunctionOptions } from './discovery/function.options.js';
 export { loadNavaiFunctions } from './catalog/load-navai-functions.js';
-export { NavaiContext, NavaiFunction } from './discovery/navai.decorators.js';
+export { NavaiContext, NavaiFunction, NavaiParam } from './discovery/navai.decorators.js';
+export type { NavaiParamOptions } from './discovery/param.options.js';
 export { type NavaiFunctionDefinition, NavaiRegistry } from './catalog/navai.registry.js';
 export { type NavaiExecuteOptions, NavaiExecutor } from './execution/navai.executor.js';
 export type {

@@ -12,11 +12,10 @@ import { checkAsyncOptions, checkGuardList } from './boot-checks.js';
 import { NavaiRegistry } from './catalog/navai.registry.js';
 import { NavaiShutdownModule } from './execution/calls-in-flight.js';
 import { NavaiExecutor } from './execution/navai.executor.js';
-import { BodyErrors } from './http/body-errors.js';
 import { createController } from './http/navai.controller.js';
 import { routesOf } from './http/routes.js';
 import type { NavaiModuleOptions, NavaiOptions, NavaiRouteOptions } from './navai.options.js';
-import { createProviders, NAVAI_OPTIONS } from './navai.providers.js';
+import { BEFORE_ROUTES, createProviders, NAVAI_OPTIONS } from './navai.providers.js';
 import { NavaiClientSecretService } from './realtime/navai-client-secret.service.js';
 import { fileThatCalled } from './settings/app-location.js';
 import { NavaiStore } from './store/navai.store.js';
@@ -34,7 +33,7 @@ const { ConfigurableModuleClass: OptionsModule } = new ConfigurableModuleBuilder
 @Module({})
 export class NavaiModule implements NestModule {
   // Optional, because a feature module may import the bare class.
-  constructor(@Optional() @Inject(BodyErrors) private readonly bodyErrors?: BodyErrors) {}
+  constructor(@Optional() @Inject(BEFORE_ROUTES) private readonly hooks: { beforeRoutes(): void }[] = []) {}
 
   static forRoot(options: NavaiModuleOptions = {}): DynamicModule {
     return register(OptionsModule.register(options), options, fileThatCalled(NavaiModule.forRoot), false);
@@ -47,7 +46,7 @@ export class NavaiModule implements NestModule {
 
   /** Nest's only hook between the adapter's creation and its routes. */
   configure(): void {
-    this.bodyErrors?.beforeRoutes();
+    for (const hook of this.hooks) hook.beforeRoutes();
   }
 }
 

@@ -1,6 +1,7 @@
-import type { CanActivate, ModuleMetadata, Type } from '@nestjs/common';
+import type { CanActivate, HttpException, ModuleMetadata, Type } from '@nestjs/common';
 import type { NavaiFunctionDefinition } from './catalog/navai.registry.js';
 import type { NavaiFunctionContext, NavaiRequest } from './protocol/context.js';
+import type { NavaiTypes } from './protocol/generated-types.js';
 import type { NavaiFunctionModuleLoaders } from './protocol/types.js';
 import type { FolderOptions } from './settings/folder.settings.js';
 import type { NavaiBackendEnv } from './settings/parse.js';
@@ -57,6 +58,8 @@ export interface NavaiRouteOptions {
 export interface NavaiOptions extends NavaiVoiceBackendOptions, FolderOptions {
   /** Explicit imports, for bundled apps. None by default. */
   moduleLoaders?: NavaiFunctionModuleLoaders;
+  /** What `npx nestjs-navai types` wrote. It turns TypeScript types and comments into schemas. None by default. */
+  types?: NavaiTypes;
   /** Hides a function from a caller: from the list, and from execution. A throw hides it too. All show by default. */
   visible?(definition: NavaiFunctionDefinition, context: NavaiFunctionContext): boolean | Promise<boolean>;
   /**
@@ -79,6 +82,14 @@ export interface NavaiOptions extends NavaiVoiceBackendOptions, FolderOptions {
    * @default false
    */
   maskErrors?: boolean;
+  /**
+   * Turns what a function threw, such as an error of your ORM, into the reply. Return nothing to leave it as it is.
+   * @default none
+   */
+  mapError?(
+    thrown: unknown,
+    context: NavaiFunctionContext,
+  ): HttpException | undefined | void | Promise<HttpException | undefined | void>;
   /**
    * Lets a caller choose the constructor arguments of a scanned class.
    * @default true

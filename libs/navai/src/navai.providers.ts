@@ -5,19 +5,22 @@ import { CatalogLoader } from './catalog/catalog.loader.js';
 import { Enhancers } from './catalog/enhancers.js';
 import { FunctionCatalog } from './catalog/function.catalog.js';
 import { FunctionCaller, FunctionPreparer } from './catalog/function.preparer.js';
-import { moduleGuardsProviders } from './catalog/module-guards.js';
+import { ExecuteRoute, moduleGuardsProviders } from './catalog/module-guards.js';
 import { NavaiRegistry } from './catalog/navai.registry.js';
 import { ProviderExplorer } from './discovery/provider.explorer.js';
 import { Reporter } from './errors/reporter.js';
 import { AccessPolicy } from './execution/access.policy.js';
 import { CallDispatcher } from './execution/call.dispatcher.js';
+import { FailureMapper } from './execution/failure.mapper.js';
 import { FunctionRunner } from './execution/function.runner.js';
 import { RiskyCalls } from './execution/ledger/risky-calls.js';
 import { RunLedger } from './execution/ledger/run.ledger.js';
 import { StoreGateway } from './execution/ledger/store.gateway.js';
 import { NavaiExecutor } from './execution/navai.executor.js';
 import { BodyErrors } from './http/body-errors.js';
+import { GuardDeadline } from './http/guard-deadline.js';
 import { MountedRoutes } from './http/mounted-routes.js';
+import { decoratedExecuteRoute } from './http/navai.controller.js';
 import { RouteHandlers } from './http/route.handlers.js';
 import type { Route } from './http/routes.js';
 import type { NavaiOptions, NavaiRouteOptions } from './navai.options.js';
@@ -31,6 +34,7 @@ import { MemoryNavaiStore } from './store/memory.store.js';
 import { NavaiStore } from './store/navai.store.js';
 
 export const NAVAI_OPTIONS = 'nestjs-navai:options';
+export const BEFORE_ROUTES = 'nestjs-navai:before-routes';
 
 interface Registration {
   routeOptions: NavaiRouteOptions;
@@ -45,9 +49,11 @@ const SERVICES: Provider[] = [
   CallDispatcher,
   CatalogLoader,
   Enhancers,
+  FailureMapper,
   FunctionCatalog,
   FunctionPreparer,
   FunctionRunner,
+  GuardDeadline,
   InstanceResolver,
   NavaiClientSecretService,
   NavaiExecutor,
@@ -57,6 +63,7 @@ const SERVICES: Provider[] = [
   RunLedger,
   StoreGateway,
   VoiceService,
+  { provide: BEFORE_ROUTES, inject: [BodyErrors, GuardDeadline], useFactory: (...hooks: object[]) => hooks },
   { provide: FunctionCaller, useExisting: NavaiExecutor },
   { provide: NavaiRegistry, useExisting: FunctionCatalog },
   {
@@ -103,6 +110,7 @@ export function createProviders({ routeOptions, mounted, callerFile, isAsync }: 
       inject: [ApplicationConfig],
       useFactory: (config: ApplicationConfig) => new MountedRoutes(config, mounted),
     },
+    { provide: ExecuteRoute, useFactory: () => new ExecuteRoute(decoratedExecuteRoute(routeOptions, mounted)) },
     ...SERVICES,
     ...moduleGuardsProviders(routeOptions.guards),
     ...playgroundProviders(routeOptions),

@@ -14,7 +14,8 @@ import { describeFunction } from './describe-function.js';
 import { Enhancers } from './enhancers.js';
 import { FunctionCatalog } from './function.catalog.js';
 import { FunctionPreparer } from './function.preparer.js';
-import { ModuleGuards } from './module-guards.js';
+import { GeneratedTypes, TYPES_COMMAND } from './generated-types.js';
+import { ExecuteRoute, ModuleGuards } from './module-guards.js';
 import type { PreparedFunction } from './prepared-function.js';
 
 async function at<T>(place: string, step: () => Promise<T>): Promise<T> {
@@ -38,6 +39,7 @@ export class CatalogLoader implements OnModuleInit {
     @Inject(FunctionCatalog) private readonly catalog: FunctionCatalog,
     @Inject(Enhancers) private readonly enhancers: Enhancers,
     @Inject(ModuleGuards) private readonly moduleGuards: ModuleGuards,
+    @Inject(ExecuteRoute) private readonly executeRoute: ExecuteRoute,
     @Inject(ModulesContainer) private readonly modules: ModulesContainer,
   ) {}
 
@@ -53,16 +55,18 @@ export class CatalogLoader implements OnModuleInit {
     const guards = await at('NavaiModule', () =>
       this.enhancers.resolve('guard', enhancersOf('guard', this.moduleGuards.constructor), ownModule),
     );
+    const { target, guards: routeGuards } = this.executeRoute;
+    const ofRoute = target ? enhancersOf('guard', target.handler) : [];
+    routeGuards.push(...(await at('NavaiModule', () => this.enhancers.resolve('guard', ofRoute, ownModule))));
 
     const decorated = this.explorer.explore();
     const scanned = await exploreExports(await findLoaders(this.settings, warn), decorated, warn);
-    const schemas = new SchemaCompiler();
+    const { types } = this.settings.options;
+    const describing = { schemas: new SchemaCompiler(), types: types && new GeneratedTypes(types), warn };
     const functions: PreparedFunction[] = [];
     for (const found of [...decorated, ...scanned]) {
       functions.push(
-        await at(found.place, async () =>
-          this.preparer.prepare(await describeFunction(found, schemas, warn), ownModule),
-        ),
+        await at(found.place, async () => this.preparer.prepare(await describeFunction(found, describing), ownModule)),
       );
       if (this.settings.sessionTools && !isToolName(found.name)) {
         warn(`Left "${found.name}" out of sessionTools: a tool's name has at most 64 characters.`);
@@ -73,5 +77,12 @@ export class CatalogLoader implements OnModuleInit {
     const total = `${functions.length} function${functions.length === 1 ? '' : 's'}`;
     this.reporter.log(`Found ${total} (${decorated.length} decorated, ${scanned.length} scanned)`);
     for (const warning of warnings) this.reporter.warn(warning);
+    const unchecked = functions.filter(({ input }) => input.unchecked.length > 0).length;
+    if (unchecked > 0 && !types) {
+      this.reporter.log(
+        `${unchecked} of them ${unchecked === 1 ? 'has' : 'have'} parameters that nothing checks. ` +
+          `Run ${TYPES_COMMAND}, and pass its export to NavaiModule as types.`,
+      );
+    }
   }
 }

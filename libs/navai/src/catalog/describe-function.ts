@@ -1,90 +1,123 @@
 import type { FoundFunction } from '../discovery/found-function.js';
 import { checkFunctionOptions } from '../discovery/function.options.js';
-import { contextParameters } from '../discovery/metadata.accessor.js';
-import { enhancersOf, parameterTypesOf } from '../nest/metadata.js';
-import { messageOf } from '../protocol/thrown.js';
-import type { InputSchema } from '../schema/input-schema.js';
+import { enhancersOf } from '../nest/metadata.js';
+import { isTyped, objectShapes } from '../schema/json-schema.js';
 import { isUserClass, type SchemaCompiler } from '../schema/schema.compiler.js';
+import { type GeneratedTypes, TYPES_COMMAND } from './generated-types.js';
 import { type InjectedParameter, injectedParameters } from './injected-parameters.js';
+import type { FunctionInput } from './input/function-input.js';
+import { NamedInput } from './input/named-input.js';
+import { guessedSchema, partsOf } from './input/parts.js';
+import { PositionalInput } from './input/positional-input.js';
+import { schemaInput } from './input/schema-input.js';
 import { ParameterList } from './parameter-list.js';
+import { reserveAfterInput, warnOfIdentities } from './server-filled.js';
+import { attachRules } from './slot-rules.js';
+import { callerSlots, emittedTypes, type Slot, slotsOf } from './slots.js';
 
-/** A function with all that reflection can tell of it. */
+/** A function with all that reflection and the generated types can tell of it. */
 export interface DescribedFunction {
   found: FoundFunction;
   parameterList: ParameterList;
-  /** The declared types of the parameters, where the compiler emitted them. */
-  parameterTypes: unknown[];
   injected: InjectedParameter[];
-  input?: InputSchema;
+  input: FunctionInput;
 }
 
-const declaredTypes = ({ classRef, methodKey }: FoundFunction): unknown[] | undefined =>
-  methodKey === undefined ? undefined : parameterTypesOf(classRef.prototype, methodKey);
-
-export function parameterListOf(found: FoundFunction, injected: InjectedParameter[] = []): ParameterList {
-  const { classRef, methodKey, original, provider } = found;
-  return new ParameterList(original, {
-    context: methodKey === undefined ? [] : contextParameters(classRef.prototype, methodKey),
-    injected: injected.map(({ index }) => index),
-    count: declaredTypes(found)?.length,
-    appendsByArity: !provider,
-  });
+export interface Describing {
+  schemas: SchemaCompiler;
+  types?: GeneratedTypes;
+  warn(message: string): void;
 }
 
-async function dtoParameter(types: unknown[], places: number[], schemas: SchemaCompiler): Promise<unknown> {
-  // What TypeScript emits for a class that it could not name.
-  if (places.some((place) => types[place] === Function || (place < types.length && types[place] === undefined))) {
-    throw new Error(
-      "a parameter's class is unknown at run time, so nothing would check it. " +
-        'Import it without "import type" and outside any import cycle, or pass inputSchema.',
-    );
-  }
-  for (const place of places.slice(1)) {
-    if (!(await schemas.isDto(types[place]))) continue;
-    throw new Error(`parameter ${place + 1} is a DTO that would not be checked. Take one DTO, as the first parameter.`);
-  }
-  return (await schemas.isDto(types[places[0]])) ? types[places[0]] : undefined;
+type Taking = Pick<DescribedFunction, 'parameterList' | 'input'>;
+
+export function parameterListOf(found: FoundFunction): ParameterList {
+  return new ParameterList(slotsOf(found), { appendsBelow: found.original.length, padsFirst: true });
 }
 
-export async function describeFunction(
-  found: FoundFunction,
-  schemas: SchemaCompiler,
-  warn: (message: string) => void,
-): Promise<DescribedFunction> {
-  const { options, classRef, handler, methodKey, provider } = found;
-  checkFunctionOptions(options);
-  if (enhancersOf('filter', classRef, handler).length > 0) {
-    throw new Error(
-      '@UseFilters() would break the reply that clients expect. ' +
-        'Throw an HttpException instead, or map errors in an interceptor.',
-    );
-  }
-  const injected = methodKey === undefined ? [] : injectedParameters(classRef, methodKey);
-  const parameterList = parameterListOf(found, injected);
-  const types = declaredTypes(found);
-  const places = parameterList.callerPlaces;
-  const declared = options.inputSchema ?? (provider && types && (await dtoParameter(types, places, schemas)));
-  if (provider && !types && !declared && places.length > 0) {
+function takingOneInput(slots: Slot[], schemas: SchemaCompiler): Taking | undefined {
+  const [{ rules, mark, place }, second] = callerSlots(slots);
+  if (!rules || second || mark?.name || mark?.schema || !objectShapes(rules.schema, rules.schema)) return undefined;
+  // It is called as (input, context), also if a wrapper or a mock hides the second parameter.
+  const isLast = !slots.some((slot) => slot.role === 'empty' && slot.place > place);
+  const parameterList = new ParameterList(slots, { appendsBelow: isLast ? Infinity : 0, padsFirst: false });
+  return { parameterList, input: schemaInput(schemas.inputOf(rules)) };
+}
+
+function takingParameters(found: FoundFunction, slots: Slot[]): Taking {
+  const { provider, original, methodKey } = found;
+  const callers = callerSlots(slots);
+  const parts = partsOf(callers, !!provider);
+  const isTypedAt = (index: number): boolean => isTyped(parts[index].validator.schema);
+  const isNamed =
+    callers.length > 0 &&
+    (isTypedAt(0) || !!(provider && guessedSchema(callers[0])) || callers.some(({ mark, rules }) => mark || rules));
+  // A scanned function gets the context in a place that is left over, unless that has a type of its own.
+  const appendsFrom = (callers.findLast((_slot, index) => isTypedAt(index))?.place ?? -1) + 1;
+  const appendsBelow = provider || appendsFrom >= original.length ? 0 : original.length;
+  const parameterList = new ParameterList(slots, { appendsBelow, appendsFrom, padsFirst: !isNamed });
+  const isMethod = methodKey !== undefined;
+  const input = isNamed
+    ? new NamedInput(parameterList, parts, isMethod && !provider)
+    : new PositionalInput(parameterList, parts, isMethod);
+  return { parameterList, input };
+}
+
+function warnOfGaps(found: FoundFunction, slots: Slot[], warn: (message: string) => void): void {
+  const loose = callerSlots(slots).filter(({ rules, generated }) => !rules && !generated);
+  if (found.provider && !emittedTypes(found) && loose.length > 0) {
     warn(
       `${found.place} has no type metadata, so a DTO is not checked. Turn on emitDecoratorMetadata, or pass inputSchema.`,
     );
   }
-
-  const firstType = types?.[places[0]];
-  if (!declared && isUserClass(firstType)) {
-    // Another library's DTO counts on a global pipe, and those do not see functions.
+  if (found.provider && loose.some(({ name, label, mark }) => !name && !label.startsWith('{') && !mark?.name)) {
     warn(
-      `${found.place} takes a ${firstType.name} that is not checked. Give it class-validator rules, or pass inputSchema.`,
+      `${found.place}: the names of its parameters are hidden, so the model sees "arg1". Put @NavaiFunction() below the decorator that wraps the method.`,
     );
   }
+  // Another library's DTO counts on a global pipe, and those do not see functions.
+  for (const { type } of loose) {
+    if (!isUserClass(type)) continue;
+    warn(
+      `${found.place} takes a ${type.name} that is not checked. Give it class-validator rules, or pass inputSchema.`,
+    );
+  }
+}
 
-  const input = declared
-    ? await schemas.compile(declared).catch((error: unknown) => {
-        throw new Error(`its input schema cannot be used: ${messageOf(error)}.`, { cause: error });
-      })
-    : undefined;
-  if (options.confirm && input?.hasField('confirmation_token')) {
+async function describeParameters(found: FoundFunction, slots: Slot[], { schemas, warn }: Describing): Promise<Taking> {
+  const warnHere = (message: string): void => warn(`${found.place}: ${message}`);
+  await attachRules(found, slots, schemas);
+  const [first, second] = callerSlots(slots);
+  const leadsWithInput = first?.rules && !first.mark?.schema;
+  if (leadsWithInput && found.provider) reserveAfterInput(slots, warnHere);
+  else if (leadsWithInput) {
+    const hasContext = slots.some(({ role }) => role === 'context');
+    for (const slot of callerSlots(slots).slice(1)) slot.role = slot === second && !hasContext ? 'context' : 'empty';
+  }
+  warnOfGaps(found, slots, warn);
+  const one = first && takingOneInput(slots, schemas);
+  if (found.provider && !one) warnOfIdentities(slots, warnHere);
+  return one ?? takingParameters(found, slots);
+}
+
+export async function describeFunction(declared: FoundFunction, describing: Describing): Promise<DescribedFunction> {
+  const { options, classRef, handler, methodKey } = declared;
+  const { types, warn } = describing;
+  checkFunctionOptions(options);
+  if (enhancersOf('filter', classRef, handler).length > 0) {
+    throw new Error(
+      '@UseFilters() would break the reply that clients expect. ' +
+        "Throw an HttpException instead, or map errors with the module's mapError.",
+    );
+  }
+  const entry = types?.entryOf(declared);
+  if (types && !entry) warn(`${declared.place} is not in the generated types. Run ${TYPES_COMMAND}.`);
+  const found = entry?.description && !options.description ? { ...declared, description: entry.description } : declared;
+  const injected = methodKey === undefined ? [] : injectedParameters(classRef, methodKey);
+  const slots = slotsOf(found, injected);
+  const taking = await describeParameters(found, types && entry ? types.apply(entry, slots) : slots, describing);
+  if (options.confirm && taking.input.hasField('confirmation_token')) {
     throw new Error('confirm needs the field name "confirmation_token" for itself. Rename that field.');
   }
-  return { found, parameterList, parameterTypes: types ?? [], injected, input };
+  return { found, injected, ...taking };
 }

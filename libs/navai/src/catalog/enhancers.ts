@@ -3,6 +3,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import type { InstanceWrapper, Module } from '../nest/container.js';
 import { InstanceResolver, type Supplier } from '../nest/instance.resolver.js';
+import { isOfTheApp } from '../nest/own-enhancers.js';
 import { messageOf } from '../protocol/thrown.js';
 
 interface Kinds {
@@ -42,7 +43,7 @@ export class Enhancers {
 
   private globals<T>(instances: T[], scoped: InstanceWrapper[]): Supplier<T>[] {
     if (instances.length + scoped.length === 0) return [];
-    const suppliers = instances.filter(Boolean).map((instance): Supplier<T> => ({ instance }));
+    const suppliers = instances.filter(isOfTheApp).map((instance): Supplier<T> => ({ instance }));
     for (const wrapper of scoped)
       suppliers.push({ resolve: (req) => this.instances.resolveFor(req, wrapper) as Promise<T> });
     return suppliers;

@@ -43,7 +43,7 @@ export class FunctionPreparer {
 
   /** A scanned function has no module of its own, so its enhancers are built in `navaiModule`. */
   async prepare(described: DescribedFunction, navaiModule: Module): Promise<PreparedFunction> {
-    const { found, input, parameterList } = described;
+    const { found, input } = described;
     const { name, source, classRef, handler } = found;
     const module = found.provider?.host ?? navaiModule;
     const declared = (kind: 'guard' | 'interceptor' | 'pipe'): unknown[] => enhancersOf(kind, classRef, handler);
@@ -53,12 +53,15 @@ export class FunctionPreparer {
       const own = parameter.pipes && (await this.enhancers.resolve('pipe', parameter.pipes, module));
       injected.push({ ...parameter, resolvedPipes: own ? [...pipes, ...own] : [] });
     }
-    const description = `${found.description} ${(input ?? parameterList).signature}`;
+    const description = `${found.description} ${input.signature}`;
+    const { confirm, once, background, timeoutMs = this.settings.timeoutMs } = found.options;
+    const flags = { confirm, once, background, unchecked: input.unchecked.length > 0 };
+    const setFlags = Object.entries(flags).flatMap(([flag, value]) => (value ? [[flag, true]] : []));
     return {
       ...described,
       definition: this.definitionOf(described),
-      listed: { name, description, source, parameters: input?.parameters },
-      timeoutMs: found.options.timeoutMs ?? this.settings.timeoutMs,
+      listed: { name, description, source, parameters: input.parameters, ...Object.fromEntries(setFlags), timeoutMs },
+      timeoutMs,
       replyStart: JSON.stringify({ ok: true, function_name: name, source }).slice(0, -1),
       instance: await this.instanceOf(found),
       guards: await this.enhancers.resolve('guard', [...declared('guard'), ...found.extraGuards], module),
@@ -80,6 +83,6 @@ export class FunctionPreparer {
     const handler = metadataCarrier(found.handler.name, [found.handler]);
     const run: NavaiFunctionDefinition['run'] = async (payload, { req, signal, callId }) =>
       (await this.executor.execute(name, payload, { req, signal, callId })).result;
-    return Object.freeze({ name, description, source, parameters: input?.parameters, handler, classRef, run });
+    return Object.freeze({ name, description, source, parameters: input.parameters, handler, classRef, run });
   }
 }

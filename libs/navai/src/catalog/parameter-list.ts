@@ -1,17 +1,14 @@
 import { badRequest } from '../errors/navai.error.js';
 import { appendByArity, type ContextHolder } from '../protocol/payload.js';
-import type { Callable } from '../protocol/types.js';
-import { type Parameter, parametersOf, unnamedParameter } from './parameters.js';
+import { callerSlots, type Slot } from './slots.js';
 
-interface ParameterMarks {
-  /** Places marked `@NavaiContext()`. */
-  context?: number[];
-  /** Places that a parameter decorator fills. */
-  injected?: number[];
-  /** The declared count, which stays right when a wrapper hides the parameter list. */
-  count?: number;
-  /** Scanned functions get the context after their arguments if they declare room for it. */
-  appendsByArity: boolean;
+export interface Layout {
+  /** The context follows the arguments if there are fewer than this, and no parameter is the context. */
+  appendsBelow: number;
+  /** It never takes a place before this one. */
+  appendsFrom?: number;
+  /** Whether a first parameter gets `{}` when the caller sent nothing and the context follows. */
+  padsFirst: boolean;
 }
 
 function hasRequestShape(argument: unknown): boolean {
@@ -19,68 +16,61 @@ function hasRequestShape(argument: unknown): boolean {
   return typeof req === 'object' && req !== null;
 }
 
-/** Decides which places of a function a caller fills, and keeps the caller out of the rest. */
+/** Lays a caller's arguments out, and keeps the caller out of the places that the server fills. */
 export class ParameterList {
-  /** The places that take the caller's arguments. */
-  readonly callerPlaces: number[];
-  private readonly parameters: Parameter[];
-  private readonly contextPlaces: number[];
-  private readonly reservedPlaces: number[];
-  private readonly arity: number;
+  /** The parameters that take the caller's arguments. */
+  readonly callers: Slot[];
+  private readonly reserved: Slot[];
+  private readonly hasContext: boolean;
 
-  constructor(fn: Callable, { context = [], injected = [], count = 0, appendsByArity }: ParameterMarks) {
-    const parsed = parametersOf(fn);
-    const length = Math.max(count, ...[...context, ...injected].map((place) => place + 1));
-    this.parameters =
-      parsed.length < length ? Array.from({ length }, (_item, index) => unnamedParameter(index)) : parsed;
-    const places = this.parameters.map((_parameter, place) => place);
-    this.contextPlaces = places.filter(
-      (place) => context.includes(place) || (this.parameters[place].looksLikeContext && !injected.includes(place)),
-    );
-    this.reservedPlaces = places.filter((place) => this.contextPlaces.includes(place) || injected.includes(place));
-    this.callerPlaces = places.filter((place) => !this.reservedPlaces.includes(place));
-    this.arity = appendsByArity ? fn.length : 0;
+  constructor(
+    readonly slots: Slot[],
+    private readonly layout: Layout,
+  ) {
+    this.callers = callerSlots(slots);
+    // An empty rest parameter takes no place.
+    this.reserved = slots.filter(({ role, isRest }) => role !== 'caller' && !(role === 'empty' && isRest));
+    this.hasContext = slots.some(({ role }) => role === 'context');
   }
 
   /** Such as `args: [status, limit?]`. */
   get signature(): string {
-    const labels = this.callerPlaces.map((place) => {
-      const { label, hasDefault, isRest } = this.parameters[place];
-      return isRest ? `...${label}` : hasDefault ? `${label}?` : label;
-    });
+    const labels = this.callers.map(({ label, hasDefault, isRest }) =>
+      isRest ? `...${label}` : hasDefault ? `${label}?` : label,
+    );
     return `args: [${labels.join(', ')}]`;
   }
 
   /** The caller's arguments, less any that were sent for a reserved place. Throws a 400 for a forged context. */
   screen(args: unknown[]): unknown[] {
-    if (this.contextPlaces.length === 0 && args.some(hasRequestShape)) {
+    if (!this.hasContext && args.some(hasRequestShape)) {
       throw badRequest('An argument has a "req" object, which would stand in for the context. Leave it out.');
     }
+    return this.withoutReserved(args);
+  }
+
+  withoutReserved(args: unknown[]): unknown[] {
     // A list that fits follows the signature, which omits reserved places. A longer one counts them.
-    const fits = args.length <= this.callerPlaces.length || this.parameters.at(-1)?.isRest;
-    return fits ? args : args.filter((_argument, place) => !this.reservedPlaces.includes(place));
+    const fits = args.length <= this.callers.length || this.slots.at(-1)?.isRest;
+    return fits ? args : args.filter((_argument, place) => (this.slots[place]?.role ?? 'caller') === 'caller');
   }
 
   /** Lays screened arguments out around the context. Injected places stay empty. */
   arrange(args: unknown[], holder: ContextHolder): unknown[] {
-    const arranged = this.around(args, holder);
-    if (this.contextPlaces.length === 0) return appendByArity(arranged, this.arity, holder);
-    if (args.length === 0 && this.callerPlaces[0] === 0 && !this.parameters[0].hasDefault) arranged[0] = {};
-    return arranged;
-  }
-
-  /** The same for a typed function, which is called as `(input, context)`. */
-  arrangeInput(input: unknown, holder: ContextHolder): unknown[] {
-    return this.around(this.contextPlaces.length > 0 ? [input] : [input, holder.context], holder);
-  }
-
-  private around(args: unknown[], holder: ContextHolder): unknown[] {
-    if (this.reservedPlaces.length === 0) return args;
-    const arranged = [...args];
-    for (const place of this.reservedPlaces) {
+    const arranged = this.reserved.length === 0 ? args : [...args];
+    for (const { place, role } of this.reserved) {
       while (arranged.length < place) arranged.push(undefined);
-      arranged.splice(place, 0, this.contextPlaces.includes(place) ? holder.context : undefined);
+      arranged.splice(place, 0, role === 'context' ? holder.context : undefined);
     }
+    if (!this.hasContext) {
+      const { appendsBelow, appendsFrom = 0 } = this.layout;
+      const isShort = arranged.length < appendsFrom && appendsFrom < appendsBelow;
+      return isShort
+        ? [...Array.from({ length: appendsFrom }, (_item, place) => arranged[place]), holder.context]
+        : appendByArity(arranged, appendsBelow, holder);
+    }
+    const [first] = this.slots;
+    if (args.length === 0 && this.layout.padsFirst && first.role === 'caller' && !first.hasDefault) arranged[0] = {};
     return arranged;
   }
 }

@@ -6,7 +6,11 @@ export interface Parameter {
   label: string;
   /** Named `context` or `ctx`, or destructures `req`. */
   looksLikeContext: boolean;
+  /** Absent if it is destructured, or if a wrapper hides it. */
+  name?: string;
   hasDefault: boolean;
+  /** The default, if that is written as a string, a number or a boolean. */
+  literal?: string | number | boolean;
   isRest: boolean;
 }
 
@@ -46,15 +50,22 @@ export const unnamedParameter = (index: number): Parameter => ({
   isRest: false,
 });
 
+export const isContextName = (name: string): boolean => /^_?(context|ctx)$/.test(name);
+
+function literalOf(node: Expression): Parameter['literal'] {
+  const value = node.type === 'Literal' ? node.value : undefined;
+  return typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean' ? value : undefined;
+}
+
 function describe(pattern: Pattern, index: number): Parameter {
   const parameter = unnamedParameter(index);
   switch (pattern.type) {
     case 'AssignmentPattern':
-      return { ...describe(pattern.left, index), hasDefault: true };
+      return { ...describe(pattern.left, index), hasDefault: true, literal: literalOf(pattern.right) };
     case 'RestElement':
-      return { ...parameter, label: describe(pattern.argument, index).label, isRest: true };
+      return { ...describe(pattern.argument, index), looksLikeContext: false, isRest: true };
     case 'Identifier':
-      return { ...parameter, label: pattern.name, looksLikeContext: /^_?(context|ctx)$/.test(pattern.name) };
+      return { ...parameter, label: pattern.name, name: pattern.name, looksLikeContext: isContextName(pattern.name) };
     case 'ObjectPattern': {
       const keys = pattern.properties.flatMap((property) => {
         if (property.type !== 'Property' || property.computed) return [];

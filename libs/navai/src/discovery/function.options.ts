@@ -3,7 +3,7 @@ import type { NavaiFunctionContext } from '../protocol/context.js';
 import type { StandardSchema } from '../schema/standard-schema.js';
 import { milliseconds, readSetting } from '../settings/parse.js';
 
-export interface NavaiFunctionOptions<Input = Record<string, unknown>> {
+export interface NavaiFunctionOptions<Input = Record<string, unknown>, Fields = Input> {
   /**
    * Normalised to snake_case.
    * @default the name of the method or export
@@ -16,25 +16,35 @@ export interface NavaiFunctionOptions<Input = Record<string, unknown>> {
   description?: string;
   /**
    * A class-validator DTO or a Standard Schema. The function is then called as `(input, context)`.
-   * @default the type of a decorated method's first parameter, if that is a DTO
+   * @default the types of the parameters
    */
   inputSchema?: StandardSchema<Input> | (new () => Input);
   /** The same as `@UseGuards()`; they run after the module's guards. None by default. */
   guards?: readonly (CanActivate | Type<CanActivate>)[];
   /** Hides the function from a caller: from the list, and from execution. A throw hides it too. Shown by default. */
   visible?(context: NavaiFunctionContext): boolean | Promise<boolean>;
+  /**
+   * Decides on the checked input, before `confirm`, `once` and any replay. Anything but true is a 403.
+   * @default all who pass the guards may call
+   */
+  authorize?(input: Fields, context: NavaiFunctionContext): boolean | Promise<boolean>;
   /** @default the module's `timeoutMs` */
   timeoutMs?: number;
   /**
-   * Asks first. A function gives the one-line summary that the user is asked about.
+   * Asks first. A function gets the caller's arguments, and gives the one-line summary that the user is asked about.
    * @default false
    */
-  confirm?: boolean | ((input: Input) => string | Promise<string>);
+  confirm?: boolean | ((input: Input, ...more: never[]) => string | Promise<string>);
   /**
    * Runs a repeated call only once, and gives each repeat the first outcome.
    * @default false
    */
   once?: boolean;
+  /**
+   * Lets the conversation go on while it runs: the model hears that it has started, and later its outcome.
+   * @default false
+   */
+  background?: boolean;
 }
 
 const OPTION_TYPES: Record<keyof NavaiFunctionOptions, string[]> = {
@@ -43,9 +53,11 @@ const OPTION_TYPES: Record<keyof NavaiFunctionOptions, string[]> = {
   inputSchema: ['function', 'object'],
   guards: ['array'],
   visible: ['function'],
+  authorize: ['function'],
   timeoutMs: ['number'],
   confirm: ['boolean', 'function'],
   once: ['boolean'],
+  background: ['boolean'],
 };
 
 /** Function files may be JavaScript, where a misspelt `guards` would leave the function open. */

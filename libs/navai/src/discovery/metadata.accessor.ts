@@ -1,16 +1,23 @@
 import { copyMetadata } from '../nest/metadata.js';
+import type { NavaiFunctionContext } from '../protocol/context.js';
 import type { Callable } from '../protocol/types.js';
 import type { NavaiFunctionOptions } from './function.options.js';
+import type { NavaiParamOptions } from './param.options.js';
 
 // Kept on the prototype and not on the method, because a tracing decorator replaces the method.
 const FUNCTIONS = 'nestjs-navai:functions';
-const CONTEXT_PARAMETERS = 'nestjs-navai:context-parameters';
+const PARAMETERS = 'nestjs-navai:parameters';
 
 interface Mark {
   options: NavaiFunctionOptions;
   /** The method as `@NavaiFunction()` saw it. */
   original: Callable;
 }
+
+/** What `@NavaiContext()` or `@NavaiParam()` said of a parameter. */
+export type ParameterMark = { index: number } & (
+  { from: 'context'; pick?(context: NavaiFunctionContext): unknown } | { from: 'caller'; options: NavaiParamOptions }
+);
 
 export interface DecoratedMethod extends Mark {
   key: string;
@@ -24,13 +31,17 @@ export function markFunction(prototype: object, key: string, mark: Mark): void {
   Reflect.defineMetadata(FUNCTIONS, (ownMarks(prototype) ?? new Map()).set(key, mark), prototype);
 }
 
-export function markContextParameter(prototype: object, key: string, index: number): void {
-  const own: number[] = Reflect.getOwnMetadata(CONTEXT_PARAMETERS, prototype, key) ?? [];
-  Reflect.defineMetadata(CONTEXT_PARAMETERS, [...own, index], prototype, key);
+export function markParameter(prototype: object, key: string, mark: ParameterMark): void {
+  const own: ParameterMark[] = Reflect.getOwnMetadata(PARAMETERS, prototype, key) ?? [];
+  Reflect.defineMetadata(PARAMETERS, [...own, mark], prototype, key);
 }
 
-export function contextParameters(prototype: object, key: string): number[] {
-  return Reflect.getMetadata(CONTEXT_PARAMETERS, prototype, key) ?? [];
+/** An override keeps the marks of the parameters that it does not mark itself. */
+export function parameterMarks(prototype: object, key: string): ParameterMark[] {
+  return lineageOf(prototype).reduce<ParameterMark[]>((inherited, level) => {
+    const own: ParameterMark[] = Reflect.getOwnMetadata(PARAMETERS, level, key) ?? [];
+    return [...inherited.filter(({ index }) => !own.some((mark) => mark.index === index)), ...own];
+  }, []);
 }
 
 /** The prototype and its ancestors, the base first. */

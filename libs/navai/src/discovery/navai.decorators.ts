@@ -1,11 +1,13 @@
 import { UseGuards } from '@nestjs/common';
+import type { NavaiFunctionContext, NavaiRequest } from '../protocol/context.js';
 import type { Callable } from '../protocol/types.js';
 import type { NavaiFunctionOptions } from './function.options.js';
-import { markContextParameter, markFunction } from './metadata.accessor.js';
+import { markFunction, markParameter } from './metadata.accessor.js';
+import type { NavaiParamOptions } from './param.options.js';
 
-/** Lets the voice agent call this method of a provider. */
-export function NavaiFunction<Input = Record<string, unknown>>(
-  options: NavaiFunctionOptions<Input> = {},
+/** Lets the voice agent call this method of a provider, or this route of a controller. */
+export function NavaiFunction<Input = Record<string, unknown>, Fields = Input>(
+  options: NavaiFunctionOptions<Input, Fields> = {},
 ): MethodDecorator {
   return (target, key, descriptor) => {
     if (typeof target === 'function' || typeof key !== 'string' || typeof descriptor?.value !== 'function') {
@@ -18,7 +20,18 @@ export function NavaiFunction<Input = Record<string, unknown>>(
   };
 }
 
-/** Gives this parameter the `NavaiFunctionContext`, whatever it is named. */
-export function NavaiContext(): ParameterDecorator {
-  return (target, key, index) => markContextParameter(target, String(key), index);
+/** Lets `context.req.user.id` compile as it is. Pass your own request type for more. */
+type SignedInRequest = NavaiRequest & { user: Record<string, unknown> };
+
+/** Fills this parameter with the `NavaiFunctionContext`, or with what `pick` gives. No caller can set it. */
+export function NavaiContext<Req = SignedInRequest>(
+  pick?: (context: NavaiFunctionContext<Req>) => unknown,
+): ParameterDecorator {
+  return (target, key, index) =>
+    markParameter(target, String(key), { index, from: 'context', pick: pick as () => unknown });
+}
+
+/** Says that the caller fills this parameter, whatever its name or its place. */
+export function NavaiParam(options: NavaiParamOptions = {}): ParameterDecorator {
+  return (target, key, index) => markParameter(target, String(key), { index, from: 'caller', options });
 }

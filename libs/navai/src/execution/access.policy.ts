@@ -1,10 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Enhancers } from '../catalog/enhancers.js';
 import { FunctionCatalog } from '../catalog/function.catalog.js';
+import { ExecuteRoute } from '../catalog/module-guards.js';
 import type { PreparedFunction } from '../catalog/prepared-function.js';
 import { NavaiError } from '../errors/navai.error.js';
 import { Reporter } from '../errors/reporter.js';
 import type { Target } from '../nest/execution-context.js';
+import { withDeadline } from '../protocol/deadline.js';
 import { UNKNOWN_FUNCTION } from '../protocol/wire.js';
 import { Settings } from '../settings/settings.js';
 import type { Call } from './call.js';
@@ -23,17 +25,53 @@ export class AccessPolicy {
     @Inject(Reporter) private readonly reporter: Reporter,
     @Inject(FunctionCatalog) private readonly catalog: FunctionCatalog,
     @Inject(Enhancers) private readonly enhancers: Enhancers,
+    @Inject(ExecuteRoute) private readonly executeRoute: ExecuteRoute,
   ) {}
 
   async visibleTo(call: Call): Promise<PreparedFunction[]> {
     const all = [...this.catalog.all()];
-    const answers = await Promise.all(all.map((fn) => this.isVisible(fn, call)));
+    const answers: (boolean | undefined)[] = all.map((fn) => (this.canHide(fn) ? undefined : true));
+    const asking = all.flatMap((fn, index) =>
+      answers[index] ? [] : this.isVisible(fn, call).then((is) => (answers[index] = is)),
+    );
+    const { timeoutMs } = this.settings;
+    await withDeadline<unknown>(Promise.all(asking), timeoutMs, () => {
+      for (const fn of all.filter((_fn, index) => answers[index] === undefined))
+        this.hide(fn, `no answer within ${timeoutMs} ms`);
+    });
     return all.filter((_fn, index) => answers[index]);
   }
 
-  /** Gives the function back if the caller may call it. Throws a guard's refusal, or the 404. */
-  async admit(call: Call, fn: PreparedFunction | undefined): Promise<PreparedFunction> {
+  /** Whether nothing stands between this caller and the function. */
+  isOpen(call: Call, fn: PreparedFunction): boolean {
+    const guardCount = this.catalog.moduleGuards.length + fn.guards.length + this.enhancers.globalGuards().length;
+    return guardCount === 0 && !this.canHide(fn) && (call.isHttp || !this.executeRoute.target);
+  }
+
+  /** Gives the function back if the caller may call it. Throws a guard's refusal, the 404, or a 504. */
+  admit(call: Call, fn: PreparedFunction | undefined): Promise<PreparedFunction> {
+    return call.inTime(this.check(call, fn), this.settings.timeoutMs);
+  }
+
+  /** For a request too malformed to name a function: guards still answer first. */
+  admitUnnamed(call: Call): Promise<void> {
+    const guards = [...this.catalog.moduleGuards, ...this.enhancers.globalGuards()];
+    const checking = this.checkAsTheRoute(call).then(() => runGuards(guards, call, NO_FUNCTION));
+    return call.inTime(checking, this.settings.timeoutMs);
+  }
+
+  // A call from code has not been through the execute route, where `decorators.execute` may guard it.
+  private async checkAsTheRoute(call: Call): Promise<void> {
+    if (call.isHttp) return;
+    // So that a store which a guard enters does not leak into the code that made the call.
+    call.keepScope();
+    const { target } = this.executeRoute;
+    if (target) await runGuards([...this.enhancers.globalGuards(), ...this.executeRoute.guards], call, target);
+  }
+
+  private async check(call: Call, fn: PreparedFunction | undefined): Promise<PreparedFunction> {
     const { moduleGuards } = this.catalog;
+    if (!call.isHttp) await this.checkAsTheRoute(call);
     if (moduleGuards.length > 0) await runGuards(moduleGuards, call, fn?.found ?? NO_FUNCTION);
     const globalGuards = this.enhancers.globalGuards();
     if (fn) {
@@ -42,7 +80,8 @@ export class AccessPolicy {
       if (globalGuards.length > 0) {
         await runGuards(globalGuards, call, fn.found).catch((reason: unknown) => (refusal = { reason }));
       }
-      if (!this.canHide(fn) || (await this.isVisible(fn, call))) {
+      call.throwIfOverdue();
+      if (!this.canHide(fn) || (await call.resume(() => this.isVisible(fn, call)))) {
         if (refusal) throw refusal.reason;
         if (fn.guards.length > 0) await runGuards(fn.guards, call, fn.found);
         return fn;
@@ -50,13 +89,8 @@ export class AccessPolicy {
     }
     // The 404 gives names away, and the guards so far may have passed only because the route or a hidden function is public.
     await runGuards(fn ? [...moduleGuards, ...globalGuards] : globalGuards, call, NO_FUNCTION);
-    const names = (await this.visibleTo(call)).map(({ found }) => found.name);
+    const names = (await call.resume(() => this.visibleTo(call))).map(({ found }) => found.name);
     throw new NavaiError(404, UNKNOWN_FUNCTION, { available_functions: names });
-  }
-
-  /** For a request too malformed to name a function: guards still answer first. */
-  async admitUnnamed(call: Call): Promise<void> {
-    await runGuards([...this.catalog.moduleGuards, ...this.enhancers.globalGuards()], call, NO_FUNCTION);
   }
 
   private canHide(fn: PreparedFunction): boolean {
@@ -70,10 +104,14 @@ export class AccessPolicy {
       if (ofModule.visible && !(await ofModule.visible(fn.definition, context))) return false;
       return !ofFunction.visible || !!(await ofFunction.visible(context));
     } catch (error) {
-      // Once for each function: every list would repeat it.
-      if (!this.reportedFaults.has(fn)) this.reporter.error(`visible threw, so "${fn.found.name}" is hidden`, error);
-      this.reportedFaults.add(fn);
-      return false;
+      return this.hide(fn, error);
     }
+  }
+
+  private hide(fn: PreparedFunction, fault: unknown): false {
+    // Once for each function: every list would repeat it.
+    if (!this.reportedFaults.has(fn)) this.reporter.error(`visible threw, so "${fn.found.name}" is hidden`, fault);
+    this.reportedFaults.add(fn);
+    return false;
   }
 }

@@ -1,17 +1,9 @@
 import type { PreparedFunction } from '../catalog/prepared-function.js';
 import { badRequest } from '../errors/navai.error.js';
 import { isRecord, MAX_DEPTH, nestsDeeperThan } from '../protocol/json.js';
-import { LIST_KEYS, readArguments } from '../protocol/payload.js';
-import type { CallerArguments } from '../protocol/types.js';
-
-export interface CallInput extends CallerArguments {
-  /** What two calls must share to be the same call. */
-  sent: unknown;
-}
+import { LIST_KEYS } from '../protocol/payload.js';
 
 const MAX_ID_LENGTH = 255;
-// Well below the count at which a spread overflows the stack.
-const MAX_ARGUMENTS = 1000;
 
 export function readPayload(payload: unknown): object {
   if (payload === undefined || payload === null) return {};
@@ -55,26 +47,12 @@ export function splitToken(payload: object): { payload: object; token?: unknown 
   return { payload: rest, token };
 }
 
-function refuseConstructorArgs({ found, input }: PreparedFunction, payload: object, allowed: boolean): void {
+export function refuseConstructorArgs({ found, input }: PreparedFunction, payload: object, allowed: boolean): void {
   const { constructorArgs } = payload as { constructorArgs?: unknown };
   const isEmpty = constructorArgs == null || (Array.isArray(constructorArgs) && constructorArgs.length === 0);
-  if (isEmpty || (input ? input.hasField('constructorArgs') : found.methodKey === undefined)) return;
-  if (input || found.provider || !allowed) throw badRequest(`${found.name} takes no constructorArgs. Leave them out.`);
-}
-
-/** Gives the caller's arguments, or throws a 400. Only a typed function's are a promise. */
-export function readInput(
-  fn: PreparedFunction,
-  payload: object,
-  allowConstructorArgs: boolean,
-): CallInput | Promise<CallInput> {
-  refuseConstructorArgs(fn, payload, allowConstructorArgs);
-  if (fn.input)
-    return fn.input.parse(payload).then(({ value, sent }) => ({ args: [value], constructorArgs: [], sent }));
-  const { args: listed, constructorArgs } = readArguments(payload, fn.found.methodKey !== undefined);
-  if (listed.length > MAX_ARGUMENTS || constructorArgs.length > MAX_ARGUMENTS) {
-    throw badRequest(`A call takes at most ${MAX_ARGUMENTS} arguments. Send a long list as one array argument.`);
-  }
-  const args = fn.parameterList.screen(listed);
-  return { args, constructorArgs, sent: constructorArgs.length > 0 ? { args, constructorArgs } : args };
+  if (isEmpty || input.hasField('constructorArgs')) return;
+  const { provider, methodKey, options, name } = found;
+  // To a plain function with no schema, it is a key like any other.
+  const takesThem = methodKey === undefined ? !input.parameters : allowed && !provider && !options.inputSchema;
+  if (!takesThem) throw badRequest(`${name} takes no constructorArgs. Leave them out.`);
 }

@@ -1,18 +1,21 @@
-import { Inject, Injectable, type Type } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { FunctionCatalog } from '../catalog/function.catalog.js';
+import type { CallInput } from '../catalog/input/function-input.js';
 import type { PreparedFunction } from '../catalog/prepared-function.js';
-import { badRequest } from '../errors/navai.error.js';
-import { Reporter } from '../errors/reporter.js';
+import { badRequest, NavaiError } from '../errors/navai.error.js';
 import { isThenable } from '../protocol/deadline.js';
 import { Settings } from '../settings/settings.js';
 import { AccessPolicy } from './access.policy.js';
-import { type CallInput, readId, readInput, readPayload, splitToken } from './call-input.js';
+import { readId, readPayload, refuseConstructorArgs, splitToken } from './call-input.js';
 import { type Call, callerHungUp } from './call.js';
 import { CallsInFlight } from './calls-in-flight.js';
+import { FailureMapper } from './failure.mapper.js';
 import { FunctionRunner } from './function.runner.js';
+import { pipesOf } from './invoke.js';
 import { RiskyCalls } from './ledger/risky-calls.js';
-import { type Outcome, outcomeOf } from './outcome.js';
-import { runPipes } from './run-enhancers.js';
+import type { Outcome } from './outcome.js';
+
+type Answer = Outcome | Promise<Outcome>;
 
 /** A call as it arrived; nothing in it is checked yet. */
 export interface CallRequest {
@@ -25,12 +28,12 @@ export interface CallRequest {
 // A longer text is no function's name, and is not worth normalising.
 const MAX_NAME_LENGTH = 1000;
 
-/** The one path to a function: guards, input, once and confirm, run. */
+/** The one path to a function: guards, input, authorize, confirm and once, run. */
 @Injectable()
 export class CallDispatcher {
   constructor(
     @Inject(Settings) private readonly settings: Settings,
-    @Inject(Reporter) private readonly reporter: Reporter,
+    @Inject(FailureMapper) private readonly failures: FailureMapper,
     @Inject(FunctionCatalog) private readonly catalog: FunctionCatalog,
     @Inject(AccessPolicy) private readonly access: AccessPolicy,
     @Inject(RiskyCalls) private readonly riskyCalls: RiskyCalls,
@@ -49,42 +52,42 @@ export class CallDispatcher {
         await this.access.admitUnnamed(call);
         throw badRequest('function_name is required.');
       }
-      const fn = (admitted = await this.access.admit(call, requested));
-      const { confirm, once } = fn.found.options;
-
-      call.callId = readId('call_id', request.callId);
-      const whole = readPayload(request.payload);
-      const { payload, token } = confirm ? splitToken(whole) : { payload: whole, token: undefined };
-      const reading = readInput(fn, payload, this.settings.allowConstructorArgs);
-      const input = isThenable(reading) ? await reading : reading;
-      if (fn.pipes.length > 0) input.args = await this.piped(fn, call, input);
-      if (call.hungUp) throw callerHungUp();
-
-      const outcome =
-        confirm || once
-          ? this.riskyCalls.run(fn, call, input, request.confirmationToken || token, () =>
-              this.runner.run(fn, call, input),
-            )
-          : this.runner.run(fn, call, input);
+      const fn = (admitted =
+        requested && this.access.isOpen(call, requested) ? requested : await this.access.admit(call, requested));
+      const outcome = call.resume(() => this.read(fn, call, request));
       return isThenable(outcome) ? await outcome : outcome;
     } catch (thrown) {
-      if (admitted) return outcomeOf(this.runner.failure(admitted, thrown));
-      return outcomeOf(this.reporter.toFailure(thrown, `A guard of "${requested?.found.name ?? name}" failed`));
+      if (admitted) return await this.failures.ofFunction(admitted.found.name, call, thrown);
+      return await this.failures.ofGuard(requested?.found.name ?? name, call, thrown);
     } finally {
       this.inFlight.leave();
     }
   }
 
-  // Missing arguments go through too, so that a pipe can refuse them or give them a default.
-  private async piped(fn: PreparedFunction, call: Call, { args }: CallInput): Promise<unknown[]> {
-    const places = fn.parameterList.callerPlaces;
-    const count = fn.input ? 1 : Math.max(args.length, places.length);
-    const piped: unknown[] = [];
-    for (let index = 0; index < count; index++) {
-      const metatype = fn.parameterTypes[places[index]] as Type | undefined;
-      piped.push(await runPipes(fn.pipes, call, args[index], { type: 'body', metatype }));
-    }
-    while (piped.length > args.length && piped.at(-1) === undefined) piped.pop();
-    return piped;
+  private read(fn: PreparedFunction, call: Call, request: CallRequest): Answer {
+    call.callId = readId('call_id', request.callId);
+    const whole = readPayload(request.payload);
+    const { payload, token } = fn.found.options.confirm ? splitToken(whole) : { payload: whole, token: undefined };
+    refuseConstructorArgs(fn, payload, this.settings.allowConstructorArgs);
+    const proceed = (input: CallInput): Answer =>
+      this.decide(fn, call, input, request.confirmationToken || token, () => this.runner.intercepted(fn, call, input));
+    const reading = fn.input.read(payload, pipesOf(fn, call));
+    return isThenable(reading) ? call.inTime(reading, this.settings.timeoutMs).then(proceed) : proceed(reading);
+  }
+
+  /** Calls `start` if `authorize`, `confirm` and `once` all let the function run. */
+  private decide(fn: PreparedFunction, call: Call, input: CallInput, token: unknown, start: () => unknown): Answer {
+    const { authorize, confirm, once } = fn.found.options;
+    const run = (): Answer => this.runner.run(fn, call, start);
+    const proceed = (): Answer => {
+      if (call.hungUp) throw callerHungUp();
+      return confirm || once ? this.riskyCalls.run(fn, call, input, token, run) : run();
+    };
+    if (!authorize) return proceed();
+    const verdict = Promise.resolve(authorize(fn.input.fieldsOf(input) as Record<string, unknown>, call.context));
+    return call.inTime(verdict, this.settings.timeoutMs).then((isAllowed) => {
+      if (isAllowed !== true) throw new NavaiError(403, `This caller may not call ${fn.found.name} with this input.`);
+      return proceed();
+    });
   }
 }

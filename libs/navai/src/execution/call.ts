@@ -1,12 +1,22 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { ServerResponse } from 'node:http';
 import { NavaiError } from '../errors/navai.error.js';
 import type { NavaiFunctionContext, NavaiRequest } from '../protocol/context.js';
+import { withDeadline } from '../protocol/deadline.js';
 
 interface CallOrigin {
   req: object;
   res?: object;
   signal?: AbortSignal;
 }
+
+/** Hears of a call while its function runs. */
+export interface CallListener {
+  started(isBackground: boolean): void;
+  progress(text: string): void;
+}
+
+type RawResponse = Partial<ServerResponse> & { stream?: { destroyed: boolean } };
 
 // Guards such as ThrottlerGuard set headers, and a call from code has no response to take them.
 const ignore = (): object => DETACHED_RESPONSE;
@@ -17,6 +27,11 @@ export class Call {
   readonly req: NavaiRequest;
   readonly res: object;
   callId?: string;
+  /** It came through the execute route, whose own guards Nest has run. */
+  isHttp = false;
+  listener?: CallListener;
+  private overdue?: NavaiError;
+  private scope?: AsyncResource;
   private readonly outerSignal?: AbortSignal;
   private controller?: AbortController;
   private joinedSignal?: AbortSignal;
@@ -36,6 +51,7 @@ export class Call {
     const callId = (): string | undefined => this.callId;
     return (this.cachedContext = {
       req: this.req,
+      progress: (text) => this.listener?.progress(text),
       get callId() {
         return callId();
       },
@@ -52,14 +68,39 @@ export class Call {
 
   get hungUp(): boolean {
     const response = this.rawResponse;
-    return this.outerSignal?.aborted === true || (response.destroyed === true && !response.writableEnded);
+    // Over HTTP/2, only the stream knows.
+    const isGone = (response.stream ?? response).destroyed === true && !response.writableEnded;
+    return isGone || this.outerSignal?.aborted === true;
   }
 
   abort(reason: unknown): void {
     this.watch().abort(reason);
   }
 
-  private get rawResponse(): Partial<ServerResponse> {
+  /** Bounds a step that comes before the function. */
+  inTime<T>(step: PromiseLike<T>, timeoutMs: number): Promise<T> {
+    return withDeadline(step, timeoutMs, () => {
+      this.overdue = checksTimedOut(timeoutMs);
+      this.abort(new DOMException(this.overdue.message, 'TimeoutError'));
+      throw this.overdue;
+    });
+  }
+
+  /** A step that ends after its 504 must not start the next. */
+  throwIfOverdue(): void {
+    if (this.overdue) throw this.overdue;
+  }
+
+  /** Keeps the async context as it is now, with any store that a guard has entered. */
+  keepScope(): void {
+    this.scope = new AsyncResource('NavaiCall');
+  }
+
+  resume<T>(step: () => T): T {
+    return this.scope ? this.scope.runInAsyncScope(step) : step();
+  }
+
+  private get rawResponse(): RawResponse {
     return (this.res as { raw?: ServerResponse }).raw ?? this.res;
   }
 
@@ -77,3 +118,6 @@ export class Call {
 
 /** Nobody is left to read it; 499 is what proxies log for a caller who left. */
 export const callerHungUp = (): NavaiError => new NavaiError(499, 'The caller hung up.');
+
+export const checksTimedOut = (timeoutMs: number): NavaiError =>
+  new NavaiError(504, `The checks before this call did not finish within ${timeoutMs} ms, so nothing ran. Try again.`);

@@ -1,44 +1,55 @@
-import { type ArgumentMetadata, Inject, Injectable, type Type } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { isObservable, lastValueFrom, ReplaySubject, takeUntil } from 'rxjs';
 import { Enhancers } from '../catalog/enhancers.js';
+import type { CallInput } from '../catalog/input/function-input.js';
 import type { PreparedFunction } from '../catalog/prepared-function.js';
 import { NavaiError } from '../errors/navai.error.js';
 import { Reporter } from '../errors/reporter.js';
-import { executionContext } from '../nest/execution-context.js';
-import { supply } from '../nest/instance.resolver.js';
 import { isThenable, withDeadline } from '../protocol/deadline.js';
-import { toJson } from '../protocol/json.js';
-import { fieldOf, messageOf, textOf } from '../protocol/thrown.js';
+import { fieldOf, messageOf } from '../protocol/thrown.js';
 import { Settings } from '../settings/settings.js';
-import type { CallInput } from './call-input.js';
 import { type Call, callerHungUp } from './call.js';
+import { FailureMapper } from './failure.mapper.js';
+import { invoke } from './invoke.js';
 import { type Outcome, outcomeOf } from './outcome.js';
-import { runInterceptors, runPipes } from './run-enhancers.js';
+import { collect, isGenerated, resultJson, ResultTooLarge } from './result.js';
+import { runInterceptors } from './run-enhancers.js';
 
 /** Runs a function whose call has been admitted, and turns whatever happens into an outcome. */
 @Injectable()
 export class FunctionRunner {
+  private readonly cleanText = (text: string): string => this.reporter.forCaller(text);
+
   constructor(
     @Inject(Settings) private readonly settings: Settings,
     @Inject(Reporter) private readonly reporter: Reporter,
     @Inject(Enhancers) private readonly enhancers: Enhancers,
+    @Inject(FailureMapper) private readonly failures: FailureMapper,
   ) {}
 
   /** Never throws or rejects. A function that returns at once costs no promise and no timer. */
-  run(fn: PreparedFunction, call: Call, input: CallInput): Outcome | Promise<Outcome> {
+  run(fn: PreparedFunction, call: Call, start: () => unknown): Outcome | Promise<Outcome> {
     try {
-      const result = this.intercepted(fn, call, input);
-      if (!isThenable(result) && !isObservable(result)) return this.success(fn, result);
+      call.listener?.started(fn.found.options.background === true);
+      const result = start();
+      if (!isThenable(result) && !isObservable(result) && !isGenerated(result)) return this.success(fn, result);
       return this.awaited(fn, call, result);
     } catch (thrown) {
-      return outcomeOf(this.failure(fn, thrown));
+      return this.failures.ofFunction(fn.found.name, call, thrown);
     }
   }
 
-  /** For what the function's own code threw: its body, its validators, its pipes or its summary. */
-  failure({ found }: PreparedFunction, thrown: unknown): NavaiError {
-    const detail = this.settings.maskErrors ? '.' : `: ${textOf(thrown)}`;
-    return this.reporter.toFailure(thrown, `Function "${found.name}" failed`, `Function execution failed${detail}`);
+  /** Calls a method or an export, inside its interceptors. */
+  intercepted(fn: PreparedFunction, call: Call, input: CallInput): unknown {
+    const globals = this.settings.globalInterceptors ? this.enhancers.globalInterceptors() : [];
+    if (globals.length + fn.interceptors.length === 0) return invoke(fn, call, input);
+    // A serializer must see what a generator yields, or it would hide nothing.
+    const next = async (): Promise<unknown> => this.listed(await invoke(fn, call, input), call);
+    return runInterceptors([...globals, ...fn.interceptors], call, fn.found, next);
+  }
+
+  private listed(result: unknown, call: Call): unknown {
+    return isGenerated(result) ? collect(result, this.settings.maxResultBytes, call.signal) : result;
   }
 
   private awaited(fn: PreparedFunction, call: Call, pending: unknown): Promise<Outcome> {
@@ -47,13 +58,17 @@ export class FunctionRunner {
     const settle = async (): Promise<Outcome> => {
       try {
         const result = await pending;
-        if (!isObservable(result)) return this.success(fn, result);
+        if (!isObservable(result))
+          return this.success(fn, isGenerated(result) ? await this.listed(result, call) : result);
         const untilDeadline = result.pipe(takeUntil(deadline));
         return this.success(fn, await lastValueFrom(untilDeadline, { defaultValue: undefined }));
       } catch (thrown) {
+        if (thrown instanceof ResultTooLarge) return this.tooLarge(fn);
         // A function that stops because its signal aborted has done as it was asked.
         const obeyedSignal = call.signal.aborted && /^(Abort|Timeout)Error$/.test(fieldOf(thrown, 'name') ?? '');
-        return obeyedSignal ? { ...outcomeOf(callerHungUp()), cutShort: true } : outcomeOf(this.failure(fn, thrown));
+        return obeyedSignal
+          ? { ...outcomeOf(callerHungUp()), cutShort: true }
+          : this.failures.ofFunction(name, call, thrown);
       }
     };
     return withDeadline(settle(), fn.timeoutMs, () => {
@@ -66,50 +81,22 @@ export class FunctionRunner {
     });
   }
 
-  private intercepted(fn: PreparedFunction, call: Call, input: CallInput): unknown {
-    const globals = this.settings.globalInterceptors ? this.enhancers.globalInterceptors() : [];
-    if (globals.length + fn.interceptors.length === 0) return this.invoke(fn, call, input);
-    return runInterceptors([...globals, ...fn.interceptors], call, fn.found, () => this.invoke(fn, call, input));
-  }
-
-  private invoke(fn: PreparedFunction, call: Call, { args, constructorArgs }: CallInput): unknown {
-    const { found, parameterList, instance } = fn;
-    const arranged = fn.input ? parameterList.arrangeInput(args[0], call) : parameterList.arrange(args, call);
-    if (instance?.resolve || fn.injected.length > 0)
-      return this.invokeInjected(fn, call, [...arranged], constructorArgs);
-    return found.invoke(instance?.instance as object, arranged, constructorArgs);
-  }
-
-  // Inside the interceptors, as on a route: a parameter decorator may read what one of them put on the request.
-  private async invokeInjected(
-    fn: PreparedFunction,
-    call: Call,
-    args: unknown[],
-    constructorArgs: unknown[],
-  ): Promise<unknown> {
-    const context = executionContext(call, fn.found);
-    for (const { index, data, extract, resolvedPipes } of fn.injected) {
-      const metadata: ArgumentMetadata = { type: 'custom', data, metatype: fn.parameterTypes[index] as Type };
-      args[index] = await runPipes(resolvedPipes, call, await extract(context), metadata);
-    }
-    const instance = fn.instance && (await supply(fn.instance, call.req));
-    return fn.found.invoke(instance as object, args, constructorArgs);
-  }
-
   private success(fn: PreparedFunction, result: unknown): Outcome {
     let json: string | undefined;
     try {
-      json = toJson(result);
+      json = resultJson(result, this.cleanText);
     } catch (error) {
       return this.withoutResult(fn, /circular/i.test(messageOf(error)) ? 'is circular' : 'is not JSON', error);
     }
     if (json === undefined) return { status: 200, json: `${fn.replyStart}}` };
     const { maxResultBytes } = this.settings;
     // A UTF-16 unit is at most three bytes, so a short result needs no count.
-    if (json.length * 3 > maxResultBytes && Buffer.byteLength(json) > maxResultBytes) {
-      return this.withoutResult(fn, `is over ${maxResultBytes} bytes`, 'see maxResultBytes');
-    }
+    if (json.length * 3 > maxResultBytes && Buffer.byteLength(json) > maxResultBytes) return this.tooLarge(fn);
     return { status: 200, json: `${fn.replyStart},"result":${json}}` };
+  }
+
+  private tooLarge(fn: PreparedFunction): Outcome {
+    return this.withoutResult(fn, `is over ${this.settings.maxResultBytes} bytes`, 'see maxResultBytes');
   }
 
   private withoutResult({ found }: PreparedFunction, reason: string, cause: unknown): Outcome {

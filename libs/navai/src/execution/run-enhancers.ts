@@ -10,16 +10,22 @@ import { executionContext, intercept, type Target } from '../nest/execution-cont
 import { type Supplier, supply } from '../nest/instance.resolver.js';
 import type { Call } from './call.js';
 
-export async function runGuards(guards: Supplier<CanActivate>[], call: Call, target: Target): Promise<void> {
+async function checkEach(guards: Supplier<CanActivate>[], call: Call, target: Target): Promise<void> {
   const context = executionContext(call, target);
   for (const supplier of guards) {
     const guard = supplier.resolve ? await supplier.resolve(call.req) : supplier.instance;
+    call.throwIfOverdue();
     const answer = guard.canActivate(context);
     if (answer === true) continue;
     const settled = await answer;
     const allowed = isObservable(settled) ? await lastValueFrom(settled, { defaultValue: false }) : settled;
     if (!allowed) throw new ForbiddenException('Forbidden resource');
   }
+  call.keepScope();
+}
+
+export function runGuards(guards: Supplier<CanActivate>[], call: Call, target: Target): Promise<void> {
+  return call.resume(() => checkEach(guards, call, target));
 }
 
 export async function runPipes(

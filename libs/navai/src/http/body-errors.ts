@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { outcomeOf } from '../execution/outcome.js';
@@ -22,13 +23,14 @@ function answered(error: unknown, res: object): boolean {
 }
 
 // Fastify refuses an absent body that is labelled JSON, and the client-secret route allows one.
-function allowAbsentBody(
-  req: NavaiRequest & { raw: { httpVersionMajor: number } },
-  _res: object,
-  done: () => void,
-): void {
-  if (req.raw.httpVersionMajor === 1 && !hasBody(req)) delete req.headers['content-type'];
-  done();
+function allowAbsentBody(req: NavaiRequest & { raw: IncomingMessage }, _res: object, done: () => void): void {
+  const settle = (isAbsent: boolean): void => {
+    if (isAbsent) delete req.headers['content-type'];
+    done();
+  };
+  // HTTP/2 need not announce a body's length, so only its first data, or its end, tells.
+  if (req.raw.httpVersionMajor === 1 || 'content-length' in req.headers) settle(!hasBody(req));
+  else req.raw.once('readable', () => settle(req.raw.readableLength === 0));
 }
 
 /** A body is parsed before any controller or filter of ours, so its errors need a hook in the adapter. */

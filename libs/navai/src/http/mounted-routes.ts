@@ -11,6 +11,10 @@ export class MountedRoutes {
     private readonly mounted: { route: Route; controller: Type }[],
   ) {}
 
+  has(controller: Type): boolean {
+    return this.mounted.some((each) => each.controller === controller);
+  }
+
   /** The full paths of one route, or of all. */
   paths(name?: RouteName): string[] {
     return this.mounted

@@ -4,6 +4,7 @@ import {
   Inject,
   Req,
   RequestMapping,
+  RequestMethod,
   Res,
   type Type,
   UseFilters,
@@ -11,7 +12,9 @@ import {
   VERSION_NEUTRAL,
 } from '@nestjs/common';
 import type { NavaiRouteOptions } from '../navai.options.js';
+import type { Target } from '../nest/execution-context.js';
 import { FailureFilter } from './failure.filter.js';
+import { GuardDeadline } from './guard-deadline.js';
 import type { HttpRequest } from './request-body.js';
 import { RouteHandlers } from './route.handlers.js';
 import type { Route } from './routes.js';
@@ -20,12 +23,13 @@ import { swaggerDecorators, SwaggerTag } from './swagger.js';
 /** A new class each time, because paths and decorators are metadata, and two apps in one process must not share it. */
 export function createController(route: Route, moduleGuards: NavaiRouteOptions['guards'] = []): Type {
   const { name, method, path, decorators } = route;
+  // On execute they run later, when they can be shown the function.
+  const guards = name === 'execute' ? [] : moduleGuards;
 
   @Controller({ version: VERSION_NEUTRAL })
   @SwaggerTag()
   @UseFilters(FailureFilter)
-  // On execute they run later, when they can be shown the function.
-  @UseGuards(...(name === 'execute' ? [] : moduleGuards))
+  @UseGuards(...(guards.length + decorators.length > 0 ? [GuardDeadline, ...guards] : []))
   class NavaiController {
     constructor(@Inject(RouteHandlers) private readonly handlers: RouteHandlers) {}
 
@@ -45,4 +49,17 @@ export function createController(route: Route, moduleGuards: NavaiRouteOptions['
   return Object.defineProperty(NavaiController, 'name', {
     value: `Navai${name[0].toUpperCase()}${name.slice(1)}Controller`,
   });
+}
+
+/** The execute route as guards see it, if it has decorators. They hold for calls from code even if it is not mounted. */
+export function decoratedExecuteRoute(
+  options: NavaiRouteOptions,
+  mounted: { route: Route; controller: Type }[],
+): Target | undefined {
+  const decorators = options.decorators?.execute;
+  if (!decorators?.length) return undefined;
+  const classRef =
+    mounted.find(({ route }) => route.name === 'execute')?.controller ??
+    createController({ name: 'execute', method: RequestMethod.POST, path: '/', decorators });
+  return { classRef, handler: classRef.prototype.handle };
 }

@@ -1,11 +1,12 @@
 import type { ServerResponse } from 'node:http';
 
-interface FastifyReply {
+export interface FastifyReply {
   raw: ServerResponse;
   sent: boolean;
   code(status: number): FastifyReply;
   header(name: string, value: string): FastifyReply;
-  send(body: string): unknown;
+  headers(values: object): FastifyReply;
+  send(body: unknown): unknown;
 }
 
 const JSON_TYPE = 'application/json; charset=utf-8';

@@ -7,9 +7,12 @@ import { CallDispatcher } from '../execution/call.dispatcher.js';
 import { Call } from '../execution/call.js';
 import { CallsInFlight } from '../execution/calls-in-flight.js';
 import { type Outcome, outcomeOf } from '../execution/outcome.js';
+import { PROGRESS_TYPE } from '../protocol/wire.js';
 import { VoiceService } from '../realtime/voice.service.js';
 import { Settings } from '../settings/settings.js';
 import { shareShapes } from './express-shapes.js';
+import { guardsAnswered } from './guard-deadline.js';
+import { ProgressReply } from './progress-reply.js';
 import { forbidCaching, reply } from './reply.js';
 import { bodyOf, type HttpRequest } from './request-body.js';
 import type { RouteName } from './routes.js';
@@ -37,14 +40,19 @@ export class RouteHandlers {
 
   // Failures are answered here and not thrown, or an interceptor that maps errors would change the envelope.
   async answer(route: RouteName, req: HttpRequest, res: object): Promise<void> {
+    if (!guardsAnswered(res)) return;
     shareShapes(req, res);
+    const call = new Call({ req, res });
+    const wantsProgress = route === 'execute' && req.headers.accept?.includes(PROGRESS_TYPE);
+    const progress = wantsProgress ? (call.listener = new ProgressReply(req, res, this.reporter)) : undefined;
+    call.isHttp = true;
     let outcome: Outcome;
     try {
-      outcome = await this[route](new Call({ req, res }));
+      outcome = await this[route](call);
     } catch (thrown) {
       outcome = outcomeOf(this.reporter.toFailure(thrown, `The ${route} route failed`));
     }
-    reply(res, outcome.status, outcome.json);
+    if (!progress?.end(outcome)) reply(res, outcome.status, outcome.json);
   }
 
   private async list(call: Call): Promise<Outcome> {

@@ -15,10 +15,13 @@ interface Exchange {
   res: object;
 }
 
+// A guard for GraphQL and HTTP alike reads the third argument, which on a route is `next`.
+const noNext = (): void => undefined;
+
 const interceptorsConsumer = new InterceptorsConsumer();
 
 export function executionContext({ req, res }: Exchange, { classRef, handler }: Target): ExecutionContext {
-  return new ExecutionContextHost([req, res], classRef as Type, handler);
+  return new ExecutionContextHost([req, res, noNext], classRef as Type, handler);
 }
 
 /** Resolves to an Observable of the intercepted result. */
@@ -30,5 +33,5 @@ export function intercept(
 ): Promise<unknown> {
   // Nest takes an instance only to find its class.
   const standIn = Object.create(classRef.prototype);
-  return interceptorsConsumer.intercept(interceptors, [req, res], standIn, handler, async () => next(), 'http');
+  return interceptorsConsumer.intercept(interceptors, [req, res, noNext], standIn, handler, async () => next(), 'http');
 }

@@ -20,6 +20,7 @@ const moduleRefOf = (module: Module | undefined): ModuleRef =>
 export class InstanceResolver implements OnApplicationBootstrap {
   private readonly suppliers = new Map<InstanceWrapper, Supplier<unknown>>();
   private readonly unregistered = new Map<Module, Map<Type, Supplier<unknown>>>();
+  private readonly durableIds = new WeakMap<object, ContextId>();
   private readonly builtHere: unknown[] = [];
 
   constructor(@Inject(ModuleRef) private readonly moduleRef: ModuleRef) {}
@@ -47,7 +48,7 @@ export class InstanceResolver implements OnApplicationBootstrap {
   }
 
   resolveFor(req: object, wrapper: InstanceWrapper): Promise<unknown> {
-    const contextId = this.contextIdOf(req, wrapper.isDependencyTreeDurable());
+    const contextId = wrapper.isDependencyTreeDurable() ? this.durableContextIdOf(req) : this.contextIdOf(req);
     return moduleRefOf(wrapper.host).resolve(wrapper.token, contextId, { strict: true });
   }
 
@@ -61,8 +62,7 @@ export class InstanceResolver implements OnApplicationBootstrap {
   }
 
   private async createUnregistered(type: Type, moduleRef: ModuleRef): Promise<Supplier<unknown>> {
-    if (needsRequest(type, moduleRef))
-      return { resolve: (req) => moduleRef.create(type, this.contextIdOf(req, false)) };
+    if (needsRequest(type, moduleRef)) return { resolve: (req) => moduleRef.create(type, this.contextIdOf(req)) };
     return this.keep(await moduleRef.create(type));
   }
 
@@ -72,16 +72,23 @@ export class InstanceResolver implements OnApplicationBootstrap {
   }
 
   // As Nest's router does it, so that the route, its guards and the function share one set of instances.
-  private contextIdOf(req: object, isDurable: boolean): ContextId {
+  private contextIdOf(req: object): ContextId {
     const contextId = ContextIdFactory.getByRequest(req);
     if (!(REQUEST_CONTEXT_ID in req)) {
       Object.defineProperty(req, REQUEST_CONTEXT_ID, { value: contextId });
-      const { payload } = contextId;
-      this.moduleRef.registerRequestByContextId(
-        isDurable && payload ? payload : Object.assign(req, payload),
-        contextId,
-      );
+      this.moduleRef.registerRequestByContextId(Object.assign(req, contextId.payload), contextId);
     }
+    return contextId;
+  }
+
+  // A durable tree outlives the request, so its REQUEST is the strategy's payload, whatever was resolved before it.
+  private durableContextIdOf(req: object): ContextId {
+    let contextId = this.durableIds.get(req);
+    if (contextId) return contextId;
+    contextId = ContextIdFactory.getByRequest(Object.create(req, { [REQUEST_CONTEXT_ID]: { value: undefined } }), []);
+    if (contextId.getParent) this.moduleRef.registerRequestByContextId(contextId.payload, contextId);
+    else contextId = this.contextIdOf(req);
+    this.durableIds.set(req, contextId);
     return contextId;
   }
 }

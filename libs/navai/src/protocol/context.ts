@@ -11,4 +11,6 @@ export interface NavaiFunctionContext<Req = NavaiRequest> {
   readonly signal: AbortSignal;
   /** The call's `call_id` or `Idempotency-Key`, if it has one. */
   readonly callId?: string;
+  /** Tells the caller how the work is going, if they asked to hear. */
+  readonly progress: (text: string) => void;
 }

@@ -3,6 +3,12 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+/** A record that is no instance of a class, in whatever realm it was made. */
+export function isPlain(value: unknown): value is Record<string, unknown> {
+  const prototype = isRecord(value) ? Object.getPrototypeOf(value) : undefined;
+  return prototype === null || (prototype !== undefined && Object.getPrototypeOf(prototype) === null);
+}
+
 /** The parsed value, or undefined if the text is not JSON. */
 export function parseJson(text: string): unknown {
   try {

@@ -1,56 +1,82 @@
-import { isDeepStrictEqual } from 'node:util';
-import { isRecord, MAX_DEPTH, nestsDeeperThan, parseJson } from '../protocol/json.js';
-import type { NavaiInputIssue } from '../protocol/wire.js';
+import { isPlain, isRecord, MAX_DEPTH, nestsDeeperThan, parseJson } from '../protocol/json.js';
+import { brokenBound } from './bounds.js';
 import {
   allowedValues,
   asSchema,
   branchesOf,
   DATE_MARK,
-  discriminatorOf,
+  GRID_MARK,
   type JsonSchema,
   resolveRef,
   TRANSFORM_MARK,
+  withoutNull,
 } from './json-schema.js';
-import { readChoice, readDate, SCALAR_READERS } from './scalars.js';
-import { expected, listOf, signatureOf } from './wording.js';
+import { absorb, accept, type OpenReading, type Reading, refuse } from './reading.js';
+import { looksRounded, readChoice, readDate, SCALAR_READERS } from './scalars.js';
+import { fieldMeantBy } from './spelling.js';
+import { readBranches } from './union-reading.js';
+import type { Validator } from './validator.js';
+import { expected, ROUNDED, SENT_TWICE, unknownField } from './wording.js';
 
-export interface Reading {
-  value: unknown;
-  /** Paths are relative to the value. */
-  issues: readonly NavaiInputIssue[];
-  /** Whether the value had to be converted, which makes it the weaker reading of a union. */
-  converted: boolean;
-}
-
-const NO_ISSUES: readonly NavaiInputIssue[] = [];
-
-const accept = (value: unknown, converted: boolean): Reading => ({ value, issues: NO_ISSUES, converted });
-const refuse = (message: string): Reading => ({ value: undefined, issues: [{ path: '', message }], converted: false });
-
-/** Adds a child's reading to its parent's. */
-function absorb(parent: Reading & { issues: NavaiInputIssue[] }, key: string | number, child: Reading): unknown {
-  parent.converted ||= child.converted;
-  for (const { path, message } of child.issues)
-    parent.issues.push({ path: path ? `${key}.${path}` : `${key}`, message });
-  return child.value;
-}
+const isBlank = (value: unknown): boolean => typeof value === 'string' && !value.trim();
 
 /**
  * Converts one input, as models send it, to the types of a JSON Schema. It checks shapes and choices; ranges and
  * formats are left to the validator. A value that is refused is left out, so that the validator can check the rest.
  */
 export class InputReader {
+  private readonly root: JsonSchema;
+  private readonly mode: Validator['reading'];
   // Without this, a recursive union would read a deep input once for each combination of branches.
   private unionReadings?: Map<JsonSchema, Map<unknown, Reading>>;
 
-  constructor(private readonly root: JsonSchema) {}
+  constructor({ schema, reading }: Validator) {
+    this.root = schema;
+    this.mode = reading;
+  }
+
+  /** Reads a value that may be left out. Models send null or blank text for "none". */
+  readField(sent: unknown, isRequired: boolean, schema: JsonSchema = this.root, depth = 0): Reading {
+    if (sent === undefined) {
+      const isMissing = isRequired && this.mode !== 'tolerant';
+      return isMissing ? refuse(`is required, and must be ${expected(schema, this.root)}`) : accept(undefined, false);
+    }
+    const reading = this.read(sent, schema, depth);
+    const isNone =
+      reading.value === undefined ? sent === null || isBlank(sent) : isBlank(sent) && this.isDateText(schema);
+    return isNone && !isRequired ? accept(undefined, true) : this.tolerate(reading, sent);
+  }
 
   read(value: unknown, reference: JsonSchema = this.root, depth = 0): Reading {
     const schema = reference.$ref ? resolveRef(reference, this.root) : reference;
+    const isTransformed = reference[TRANSFORM_MARK] && !schema[DATE_MARK];
+    // On a route, the transform gets the text itself.
+    if (
+      isTransformed &&
+      this.mode === 'tolerant' &&
+      typeof value === 'string' &&
+      !isBlank(value) &&
+      !allowedValues(schema)
+    )
+      return accept(value, false);
     const reading = this.readResolved(value, schema, depth);
-    if (reading.value !== undefined || !reference[TRANSFORM_MARK] || schema[DATE_MARK]) return reading;
+    if (reading.value !== undefined) {
+      const fault = this.mode === 'bounds' && brokenBound(reading.value, schema);
+      return fault ? { ...reading, issues: [{ path: '', message: fault }, ...reading.issues] } : reading;
+    }
     // Blank text stays refused, because a transform such as Number() would make it 0.
-    return typeof value === 'string' && value.trim() ? accept(value, true) : reading;
+    if (isTransformed && typeof value === 'string' && !isBlank(value)) return accept(value, true);
+    const isFraction = typeof value === 'number' && schema.type === 'integer' && !Number.isInteger(value);
+    return isTransformed && isFraction ? accept(value, true) : reading;
+  }
+
+  private tolerate(reading: Reading, sent: unknown): Reading {
+    return this.mode === 'tolerant' && reading.value === undefined ? accept(sent, true) : reading;
+  }
+
+  private isDateText(schema: JsonSchema): boolean {
+    const { format, anyOf } = withoutNull(schema, this.root);
+    return /^(date|date-time|time)$/.test(format ?? anyOf?.[0].format ?? '');
   }
 
   private readResolved(value: unknown, schema: JsonSchema, depth: number): Reading {
@@ -62,6 +88,7 @@ export class InputReader {
     const choices = allowedValues(schema);
     const readScalar = schema[DATE_MARK] ? readDate : SCALAR_READERS[schema.type as string];
     if (!choices && !readScalar) return this.readAnything(value, depth);
+    if (!choices && typeof value === 'number' && looksRounded(value)) return refuse(ROUNDED);
     const read = choices ? readChoice(value, choices) : readScalar(value);
     return read === undefined ? this.mismatch(schema) : accept(read, read !== value);
   }
@@ -71,8 +98,9 @@ export class InputReader {
   }
 
   private readAnything(value: unknown, depth: number): Reading {
-    if (typeof value !== 'object' || value === null || value instanceof Date) return accept(value, false);
-    return this.readContainer(value, { type: Array.isArray(value) ? 'array' : 'object' }, depth);
+    if (Array.isArray(value)) return this.readArray(value, {}, depth + 1, false);
+    // An instance can only have come from the app's own code.
+    return isPlain(value) ? this.readObject(value, {}, depth + 1, false) : accept(value, false);
   }
 
   private readContainer(sent: unknown, schema: JsonSchema, depth: number): Reading {
@@ -82,36 +110,45 @@ export class InputReader {
     if (schema.type === 'object') {
       return isRecord(value) ? this.readObject(value, schema, depth + 1, isText) : this.mismatch(schema);
     }
-    if (!Array.isArray(value)) return this.mismatch(schema);
-    const reading = { value: undefined as unknown, issues: [] as NavaiInputIssue[], converted: isText };
-    reading.value = value.map((item, index) => {
-      const itemSchema = schema.prefixItems?.[index] ?? asSchema(schema.items);
-      return absorb(reading, index, this.read(item, itemSchema, depth + 1));
-    });
+    return Array.isArray(value) ? this.readArray(value, schema, depth + 1, isText) : this.mismatch(schema);
+  }
+
+  private readArray(sent: unknown[], schema: JsonSchema, depth: number, converted: boolean): Reading {
+    const reading: OpenReading = { value: undefined, issues: [], converted };
+    const items = schema[GRID_MARK] && sent.every(Array.isArray) ? schema : asSchema(schema.items);
+    reading.value = sent.map((item, index) =>
+      absorb(reading, index, this.tolerate(this.read(item, schema.prefixItems?.[index] ?? items, depth), item)),
+    );
     return reading;
   }
 
   private readObject(sent: Record<string, unknown>, schema: JsonSchema, depth: number, converted: boolean): Reading {
     const { properties = {}, required = [], additionalProperties } = schema;
+    const others = additionalProperties === false && this.mode === 'tolerant' ? undefined : additionalProperties;
     const value: Record<string, unknown> = {};
-    const reading = { value, issues: [] as NavaiInputIssue[], converted };
-    for (const key of Object.keys(sent)) {
-      if (sent[key] === undefined) continue;
+    const reading: OpenReading = { value, issues: [], converted };
+    let respelt: Set<string> | undefined;
+    for (const sentKey of Object.keys(sent)) {
+      if (sent[sentKey] === undefined) continue;
+      // Where an unknown key would be dropped, one that only spells a field another way must not be.
+      const mayRespell = others === undefined && schema.properties && !Object.hasOwn(properties, sentKey);
+      const key = (mayRespell && fieldMeantBy(sentKey, properties)) || sentKey;
       const isKnown = Object.hasOwn(properties, key);
-      if (key === '__proto__' || (!isKnown && additionalProperties === false)) {
-        absorb(reading, key, refuse(`unknown field (known fields: ${listOf(Object.keys(properties)) || 'none'})`));
-        continue;
+      if (key === '__proto__' || (!isKnown && others === false)) {
+        absorb(reading, key, refuse(unknownField(properties)));
+      } else if (key !== sentKey && (Object.hasOwn(sent, key) || respelt?.has(key))) {
+        if (sent[sentKey] !== sent[key]) absorb(reading, key, refuse(SENT_TWICE));
+      } else {
+        if (key !== sentKey) (respelt ??= new Set()).add(key);
+        // An entry of a dictionary has no "none": blank text there is a fault.
+        const isRequired = required.includes(key) || (!isKnown && sent[sentKey] !== null);
+        const field = this.readField(sent[sentKey], isRequired, isKnown ? properties[key] : asSchema(others), depth);
+        if (absorb(reading, key, field) !== undefined) value[key] = field.value;
       }
-      const field = this.read(sent[key], isKnown ? properties[key] : asSchema(additionalProperties), depth);
-      const isRefusedOption = field.value === undefined && !required.includes(key);
-      if (isRefusedOption && sent[key] === null) reading.converted = true;
-      else if (isRefusedOption && sent[key] === '')
-        absorb(reading, key, refuse(`${field.issues[0].message}, or be left out`));
-      else if (absorb(reading, key, field) !== undefined) value[key] = field.value;
     }
     for (const key of required) {
-      if (Object.hasOwn(sent, key) && sent[key] !== undefined) continue;
-      absorb(reading, key, refuse(`is required, and must be ${expected(properties[key] ?? {}, this.root)}`));
+      if ((Object.hasOwn(sent, key) && sent[key] !== undefined) || respelt?.has(key)) continue;
+      absorb(reading, key, this.readField(undefined, true, properties[key] ?? {}));
     }
     return reading;
   }
@@ -133,42 +170,9 @@ export class InputReader {
     this.unionReadings.set(schema, known);
     let reading = known.get(value);
     if (!reading) {
-      known.set(value, (reading = this.readBranches(value, schema, branches, depth)));
+      reading = readBranches(value, { schema, branches, root: this.root }, (branch) => this.read(value, branch, depth));
+      known.set(value, reading);
     }
     return reading;
-  }
-
-  private readBranches(sent: unknown, schema: JsonSchema, branches: JsonSchema[], depth: number): Reading {
-    const readAll = (options: JsonSchema[]): Reading =>
-      this.choose(
-        options.map((branch) => this.read(sent, branch, depth)),
-        schema,
-      );
-    const discriminator = discriminatorOf(branches, this.root);
-    const value = discriminator && typeof sent === 'string' ? parseJson(sent) : sent;
-    if (!discriminator || !isRecord(value)) return readAll(branches);
-    // Only the branch that the caller named has faults worth telling.
-    const { key, tags } = discriminator;
-    const choices = [...new Set(tags)];
-    const tag = readChoice(value[key], choices);
-    if (tag !== undefined) return readAll(branches.filter((_branch, index) => tags[index] === tag));
-    const message = `must be ${expected({ enum: choices }, this.root)}`;
-    return { value: undefined, issues: [{ path: key, message }], converted: false };
-  }
-
-  private choose(readings: Reading[], schema: JsonSchema): Reading {
-    const fitting = readings.filter(({ issues }) => issues.length === 0);
-    const exact = fitting.find(({ converted }) => !converted);
-    if (exact) return exact;
-    if (fitting.length > 0) {
-      const agree = fitting.every(({ value }) => isDeepStrictEqual(value, fitting[0].value));
-      return agree ? fitting[0] : refuse(`is ambiguous; send it exactly as ${signatureOf(schema, this.root)}`);
-    }
-    const [closest, next] = readings
-      .filter(({ value }) => value !== undefined)
-      .sort((a, b) => a.issues.length - b.issues.length);
-    if (!closest) return this.mismatch(schema);
-    const isTie = next?.issues.length === closest.issues.length && !isDeepStrictEqual(next.issues, closest.issues);
-    return isTie ? refuse(`must be ${signatureOf(schema, this.root)}`) : closest;
   }
 }

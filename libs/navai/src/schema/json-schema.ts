@@ -23,8 +23,26 @@ export interface JsonSchema {
 export const DATE_MARK = 'x-navai-date';
 /** The field has a `@Transform`, which may understand text that we do not. */
 export const TRANSFORM_MARK = 'x-navai-transform';
+/** In a query, the list or object is one text: JSON, or items joined by this separator. */
+export const TEXT_MARK = 'x-navai-text';
+/** The array may be an array of such arrays, which reflection cannot tell. */
+export const GRID_MARK = 'x-navai-grid';
+const MARKS = new Set([DATE_MARK, TRANSFORM_MARK, TEXT_MARK, GRID_MARK]);
 
 export const dateSchema = (): JsonSchema => ({ type: 'string', format: 'date-time', [DATE_MARK]: true });
+
+/** What a type that the compiler emitted says, if JSON has it. */
+export const EMITTED_TYPES: ReadonlyMap<unknown, JsonSchema> = new Map<unknown, JsonSchema>([
+  [String, { type: 'string' }],
+  [Number, { type: 'number' }],
+  [Boolean, { type: 'boolean' }],
+  [Date, dateSchema()],
+  [Array, { type: 'array', items: {} }],
+]);
+
+/** Whether the schema says anything of a value's type. */
+export const isTyped = (schema: JsonSchema): boolean =>
+  ['type', 'enum', 'const', 'anyOf', 'oneOf', 'allOf', '$ref'].some((keyword) => schema[keyword] !== undefined);
 
 /** A subschema as an object. `true` and an absent one both allow anything. */
 export const asSchema = (schema: boolean | JsonSchema | undefined): JsonSchema =>
@@ -49,6 +67,13 @@ export function resolveRef(schema: JsonSchema, root: JsonSchema): JsonSchema {
 export function branchesOf(schema: JsonSchema): JsonSchema[] | undefined {
   if (Array.isArray(schema.type)) return schema.type.map((type) => ({ ...schema, type }));
   return schema.type ? undefined : (schema.anyOf ?? schema.oneOf);
+}
+
+/** What is left of a nullable type without its null. Any other type stays as it is. */
+export function withoutNull(schema: JsonSchema, root: JsonSchema): JsonSchema {
+  const resolved = resolveRef(schema, root);
+  const others = branchesOf(resolved)?.filter(({ type }) => type !== 'null');
+  return others?.length === 1 ? resolveRef(others[0], root) : resolved;
 }
 
 /** The field that every branch requires with a constant value, and that value for each branch. */
@@ -80,7 +105,5 @@ export function objectShapes(schema: JsonSchema, root: JsonSchema): JsonSchema[]
 export function publishSchema(root: JsonSchema): Record<string, unknown> {
   const { $schema: _dialect, $ref, ...rest } = root;
   const schema = { type: 'object', ...($ref ? resolveRef(root, root) : {}), ...rest };
-  return JSON.parse(
-    JSON.stringify(schema, (key, value) => (key === DATE_MARK || key === TRANSFORM_MARK ? undefined : value)),
-  );
+  return JSON.parse(JSON.stringify(schema, (key, value) => (MARKS.has(key) ? undefined : value)));
 }

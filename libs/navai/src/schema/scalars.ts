@@ -6,6 +6,11 @@ const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:[T ]([01]\d|2[0-3]):(\d\d(?::\d\d(?:\.\d+
 // Past 2^53, digits have been or would be lost.
 const keepsItsDigits = (number: number): boolean => Math.abs(number) <= Number.MAX_SAFE_INTEGER;
 
+/** Whether JSON has most likely rounded it: so is 9007199254740993, but not 1e18 or a mass in grams. */
+export function looksRounded(number: number): boolean {
+  return !keepsItsDigits(number) && Math.abs(number) < 1e21 && String(Math.abs(number)).replace(/0+$/, '').length > 15;
+}
+
 function readNumber(value: unknown): number | undefined {
   if (typeof value === 'number') return Number.isFinite(value) ? value : undefined;
   if (typeof value !== 'string' || !NUMBER.test(value.trim())) return undefined;
@@ -14,7 +19,7 @@ function readNumber(value: unknown): number | undefined {
 
 function readInteger(value: unknown): number | undefined {
   const number = readNumber(value);
-  return Number.isInteger(number) ? number : undefined;
+  return Number.isSafeInteger(number) ? number : undefined;
 }
 
 function readString(value: unknown): string | undefined {

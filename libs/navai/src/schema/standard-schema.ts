@@ -1,7 +1,9 @@
-import { messageOf } from '../protocol/thrown.js';
+import { clip } from '../protocol/text.js';
 import type { NavaiInputIssue } from '../protocol/wire.js';
-import { dateSchema, type JsonSchema } from './json-schema.js';
-import type { Validator } from './validator.js';
+import type { JsonSchema } from './json-schema.js';
+import { standardJsonSchema } from './standard-json-schema.js';
+import { MAX_KEPT_ISSUES, type Validator, type Verdict } from './validator.js';
+import { MAX_PATH_LENGTH } from './wording.js';
 
 interface StandardIssue {
   readonly message: string;
@@ -20,59 +22,55 @@ export interface StandardSchema<Output = unknown> {
   };
 }
 
-interface JsonSchemaConverter {
-  input(options: { target: string; libraryOptions?: object }): JsonSchema;
+// Libraries spell out the path of each fault, so a long key above a long list costs their product.
+const FREE_PATH_LENGTH = 256;
+const MAX_PATH_COST = 4_000_000;
+
+function pathCost(value: unknown, length: number): number {
+  let cost = Math.max(0, length - FREE_PATH_LENGTH);
+  if (typeof value !== 'object' || value === null) return cost;
+  if (Array.isArray(value)) for (const item of value) cost += pathCost(item, length + 2);
+  else for (const [key, child] of Object.entries(value)) cost += pathCost(child, length + key.length + 1);
+  return cost;
 }
-
-const ZOD_TYPES_WITHOUT_JSON = /^(bigint|symbol|undefined|void|nan|custom|function|map|set|file|promise)$/;
-
-// JSON Schema has no dates, and the standard leaves them to each library's own options.
-const DATE_OPTIONS: Record<string, object> = {
-  zod: {
-    unrepresentable: 'any',
-    override({ zodSchema, jsonSchema }: { zodSchema: { _zod: { def: { type: string } } }; jsonSchema: JsonSchema }) {
-      const { type } = zodSchema._zod.def;
-      if (type === 'date') Object.assign(jsonSchema, dateSchema());
-      if (ZOD_TYPES_WITHOUT_JSON.test(type)) throw new Error(`JSON has no ${type}`);
-    },
-  },
-  valibot: {
-    overrideSchema: ({ valibotSchema }: { valibotSchema: { type: string } }) =>
-      valibotSchema.type === 'date' ? dateSchema() : undefined,
-    // These only check further or tidy up, and the validator still applies them.
-    ignoreActions: ['check', 'check_items', 'partial_check', 'raw_check', 'trim', 'to_lower_case', 'to_upper_case'],
-  },
-};
 
 export function isStandardSchema(value: unknown): value is StandardSchema {
   return typeof (value as Partial<StandardSchema> | undefined)?.['~standard']?.validate === 'function';
 }
 
 function toIssue({ path = [], message }: StandardIssue): NavaiInputIssue {
-  return { path: path.map((step) => String(typeof step === 'object' ? step.key : step)).join('.'), message };
+  // Not `path.map`: ArkType's path is a subclass of Array.
+  const steps = Array.from(path, (step) => clip(String(typeof step === 'object' ? step.key : step), MAX_PATH_LENGTH));
+  return { path: clip(steps.join('.'), 4 * MAX_PATH_LENGTH), message };
 }
 
-function toJsonSchema(standard: StandardSchema['~standard'] & { jsonSchema?: JsonSchemaConverter }): JsonSchema {
-  if (!standard.jsonSchema) {
-    throw new Error(
-      `this ${standard.vendor} schema offers no JSON Schema. Use "zod" 4.2 or later rather than "zod/mini", ` +
-        'or wrap a Valibot schema in toStandardJsonSchema()',
-    );
-  }
-  try {
-    return standard.jsonSchema.input({ target: 'draft-2020-12', libraryOptions: DATE_OPTIONS[standard.vendor] });
-  } catch (error) {
-    const reason = messageOf(error).replace(/\.$/, '');
-    throw new Error(`${reason}. Take a string, number, boolean, date, array or object instead`, { cause: error });
-  }
+export async function applySchema({ '~standard': standard }: StandardSchema, input: unknown): Promise<Verdict> {
+  const result = await standard.validate(input);
+  return result.issues
+    ? { issues: Array.from(result.issues).slice(0, MAX_KEPT_ISSUES).map(toIssue) }
+    : { value: result.value };
 }
 
-export function standardValidator({ '~standard': standard }: StandardSchema): Validator {
+export function standardValidator(
+  declared: StandardSchema,
+  schema: JsonSchema = standardJsonSchema(declared['~standard']),
+): Validator {
   return {
-    schema: toJsonSchema(standard),
+    schema,
     async validate(input) {
-      const result = await standard.validate(input);
-      return result.issues ? { issues: result.issues.map(toIssue) } : { value: result.value };
+      if (pathCost(input, 0) <= MAX_PATH_COST) return applySchema(declared, input);
+      return { issues: [{ path: '', message: 'has too many values under very long keys; use shorter keys' }] };
     },
   };
+}
+
+/** The schema of a class that stands for one, as the DTOs of nestjs-zod do. */
+export function carriedValidator(type: unknown): Validator | undefined {
+  const { schema } = type as { schema?: unknown };
+  if (!isStandardSchema(schema)) return undefined;
+  if ('jsonSchema' in schema['~standard']) return standardValidator(schema);
+  // Zod 3 still validates, though it tells only the names of its fields.
+  const { shape } = schema as { shape?: object };
+  const properties = Object.fromEntries(Object.keys(shape ?? {}).map((name) => [name, {}]));
+  return standardValidator(schema, shape ? { type: 'object', properties } : { type: 'object' });
 }

@@ -2,13 +2,14 @@ import { isDeepStrictEqual } from 'node:util';
 import { isRecord, MAX_DEPTH, nestsDeeperThan, parseJson } from '../protocol/json.js';
 import { LIST_KEYS } from '../protocol/payload.js';
 import { type JsonSchema, objectShapes } from './json-schema.js';
-import { invalidInput, listOf } from './wording.js';
+import { invalidInput, SENT_TWICE, tooManyArguments } from './wording.js';
 
 type Fields = Record<string, unknown>;
 
 const WRAPPER_KEYS = [...LIST_KEYS, 'value', 'constructorArgs'];
 
-function parsed(value: unknown): unknown {
+/** An object or array that was sent as JSON text. Anything else stays as it is. */
+export function parsed(value: unknown): unknown {
   const json = typeof value === 'string' ? parseJson(value) : undefined;
   return typeof json === 'object' && json !== null && !nestsDeeperThan(json, MAX_DEPTH) ? json : value;
 }
@@ -51,10 +52,7 @@ export class Unwrapper {
   private fromList(list: unknown[]): Fields {
     const whole = list.length === 1 ? this.asWholeInput(list[0]) : undefined;
     if (whole) return whole;
-    if (list.length > this.fieldNames.length) {
-      const fields = listOf(this.fieldNames) || 'none';
-      throw invalidInput([{ path: '', message: `too many arguments (${list.length}); the fields are: ${fields}` }]);
-    }
+    if (list.length > this.fieldNames.length) throw invalidInput([tooManyArguments(list.length, this.fieldNames)]);
     return Object.fromEntries(list.map((value, index) => [this.fieldNames[index], value]));
   }
 
@@ -70,10 +68,10 @@ export class Unwrapper {
   }
 }
 
-function mergeFields(input: Fields, more: Fields): Fields {
+export function mergeFields(input: Fields, more: Fields): Fields {
   const clashes = Object.keys(more).filter(
     (key) => Object.hasOwn(input, key) && !isDeepStrictEqual(input[key], more[key]),
   );
   if (clashes.length === 0) return { ...input, ...more };
-  throw invalidInput(clashes.map((path) => ({ path, message: 'was sent twice with different values' })));
+  throw invalidInput(clashes.map((path) => ({ path, message: SENT_TWICE })));
 }

@@ -3,10 +3,11 @@ import { NavaiError } from '../errors/navai.error.js';
 import { clip } from '../protocol/text.js';
 import type { NavaiInputIssue } from '../protocol/wire.js';
 import { allowedValues, asSchema, branchesOf, DATE_MARK, type JsonSchema, resolveRef } from './json-schema.js';
+import { MAX_KEPT_ISSUES } from './validator.js';
 
 const MAX_LISTED = 50;
 const MAX_ISSUES = 50;
-const MAX_PATH_LENGTH = 80;
+export const MAX_PATH_LENGTH = 80;
 const MAX_MESSAGE_LENGTH = 600;
 const MAX_ERROR_LENGTH = 2000;
 const MAX_SIGNATURE_DEPTH = 4;
@@ -25,6 +26,17 @@ export function listOf(words: string[], separator = ', '): string {
   const more = words.length - MAX_LISTED;
   return words.slice(0, MAX_LISTED).join(separator) + (more > 0 ? `${separator}… (${more} more)` : '');
 }
+
+export const SENT_TWICE = 'was sent twice with different values';
+export const ROUNDED = 'has more digits than a JSON number keeps, so it may have been changed';
+
+export const unknownField = (known: object): string =>
+  `unknown field (known fields: ${listOf(Object.keys(known)) || 'none'})`;
+
+export const tooManyArguments = (count: number, names: string[]): NavaiInputIssue => ({
+  path: '',
+  message: `too many arguments (${count}); the fields are: ${listOf(names) || 'none'}`,
+});
 
 const quoted = (values: unknown[]): string[] => values.map((value) => JSON.stringify(value));
 
@@ -67,7 +79,7 @@ export function signatureOf(schema: JsonSchema, root: JsonSchema = schema, open:
 }
 
 /** The stock client passes on `error` alone, so that names the fields too. */
-export function invalidInput(found: NavaiInputIssue[]): NavaiError {
+export function invalidInput(found: readonly NavaiInputIssue[]): NavaiError {
   const issues = found.slice(0, MAX_ISSUES).map(({ path, message }) => ({
     path: clip(path, MAX_PATH_LENGTH),
     message: clip(message, MAX_MESSAGE_LENGTH),
@@ -81,6 +93,7 @@ export function invalidInput(found: NavaiInputIssue[]): NavaiError {
   const share = (MAX_ERROR_LENGTH - 200) / sentences.length;
   const fits = sentences.join('; ').length <= MAX_ERROR_LENGTH - 200;
   const faults = sentences.map((sentence) => (fits ? sentence : clip(sentence, Math.floor(share)))).join('; ');
-  const more = found.length > issues.length ? `; and ${found.length - issues.length} more` : '';
+  const atLeast = found.length >= MAX_KEPT_ISSUES ? 'at least ' : '';
+  const more = found.length > issues.length ? `; and ${atLeast}${found.length - issues.length} more` : '';
   return new NavaiError(400, `Invalid input, so nothing ran. ${faults}${more}. Fix it and call again.`, { issues });
 }

@@ -36,7 +36,7 @@ export class Settings {
     this.globalInterceptors = read(flag, 'globalInterceptors') ?? true;
     this.sessionTools = read(flag, 'sessionTools') ?? false;
 
-    for (const name of ['visible', 'identify', 'session', 'fetch'] as const) {
+    for (const name of ['visible', 'identify', 'session', 'fetch', 'mapError'] as const) {
       if (options[name] != null && typeof options[name] !== 'function') throw new Error(`${name} must be a function.`);
     }
     if (options.store && typeof options.store.claim !== 'function') {

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
+import type { CallInput } from '../../catalog/input/function-input.js';
 import type { PreparedFunction } from '../../catalog/prepared-function.js';
 import { badRequest } from '../../errors/navai.error.js';
 import { Settings } from '../../settings/settings.js';
-import { type CallInput, readId } from '../call-input.js';
+import { readId } from '../call-input.js';
 import { summaryOf } from '../call-summary.js';
 import type { Call } from '../call.js';
 import { type Outcome, outcomeOf } from '../outcome.js';
@@ -33,7 +34,7 @@ export class RiskyCalls {
   ): Promise<Outcome> {
     const { name, options } = fn.found;
     const input = digest(name, callInput.sent);
-    const caller = await callerOf(call.req, this.settings.options);
+    const caller = await call.inTime(callerOf(call.req, this.settings.options), this.settings.timeoutMs);
     const run = options.once ? this.runOf(fn, call, caller, input) : undefined;
     const workOnce = (): Outcome | Promise<Outcome> => (run ? this.ledger.once(run, work) : work());
     if (!options.confirm) return workOnce();
@@ -44,7 +45,7 @@ export class RiskyCalls {
     if (token === undefined) {
       const earlier = run && (await this.ledger.earlier(run));
       if (earlier) return earlier;
-      const confirmation = newConfirmation(await summaryOf(fn, callInput));
+      const confirmation = newConfirmation(await call.inTime(summaryOf(fn, callInput), this.settings.timeoutMs));
       await this.store.claim(`token:${bound(confirmation.token)}`, randomUUID(), TOKEN_LIFE_MS);
       return outcomeOf(askFirst(name, confirmation));
     }

@@ -10,18 +10,20 @@ export interface Constraint {
   validateIf?: unknown;
 }
 
+export const ARRAY_RULE = /^(isArray|array[A-Z])/;
+
 const text = (keywords: JsonSchema = {}): JsonSchema => ({ type: 'string', ...keywords });
 const list = (keywords: JsonSchema = {}): JsonSchema => ({ type: 'array', ...keywords });
 const isoDateText = (): JsonSchema => text({ anyOf: [{ format: 'date' }, { format: 'date-time' }] });
 
-function oneOf(values: unknown[]): JsonSchema {
+export function oneOf(values: unknown[]): JsonSchema {
   const types = new Set(values.map((value) => typeof value));
   const [type] = types;
   return types.size === 1 && type !== 'object' ? { type, enum: values } : { enum: values };
 }
 
 // A numeric enum also maps each number back to its name.
-function enumValues(entity: Record<string, unknown>): unknown[] {
+export function enumValues(entity: Record<string, unknown>): unknown[] {
   return Object.entries(entity)
     .filter(([key, value]) => typeof entity[value as string] !== 'number' || String(entity[value as string]) !== key)
     .map(([, value]) => value);
@@ -51,7 +53,7 @@ const KEYWORDS: Record<string, (...args: never[]) => JsonSchema> = {
   isIn: (values: unknown[]) => oneOf([...values]),
   equals: (value: unknown) => oneOf([value]),
   isNotIn: (values: unknown[]) => ({ not: { enum: values } }),
-  notEquals: (value: unknown) => ({ not: { enum: [value] } }),
+  notEquals: (value: unknown) => (value === null ? {} : { not: { enum: [value] } }),
   min: (minimum: number) => ({ type: 'number', minimum }),
   max: (maximum: number) => ({ type: 'number', maximum }),
   isPositive: () => ({ type: 'number', exclusiveMinimum: 0 }),

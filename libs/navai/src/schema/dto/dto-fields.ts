@@ -1,5 +1,5 @@
 import type { Constructor } from '../../protocol/types.js';
-import type { Constraint } from './constraints.js';
+import { ARRAY_RULE, type Constraint } from './constraints.js';
 import { PLAIN_TO_CLASS, type TransformerStorage, type TransformRule } from './dto-libraries.js';
 
 export interface DtoField {
@@ -12,8 +12,12 @@ export interface DtoField {
   valueType: unknown;
   /** Set by `@ValidateNested()`. */
   nested?: Constructor;
+  /** It has `@Type()` but no `@ValidateNested()`, so class-validator would pass over what is inside. */
+  isSkippedInside: boolean;
   required: boolean;
   nullable: boolean;
+  /** Its rules pass over null, whether or not its type has it. */
+  skipsNull: boolean;
   defaultValue: unknown;
   description?: string;
   transforms: TransformRule[];
@@ -27,8 +31,6 @@ interface ApiProperty {
   nullable?: boolean;
 }
 
-const ARRAY_RULE = /^(isArray|array[A-Z])/;
-
 /** Reads what class-validator, class-transformer and Swagger know of a DTO. */
 export class DtoFields {
   private readonly cache = new Map<Constructor, DtoField[]>();
@@ -36,6 +38,8 @@ export class DtoFields {
   constructor(
     private readonly constraintsOf: (type: Constructor) => Constraint[],
     private readonly transformer: TransformerStorage | undefined,
+    /** Told of what could not be checked here. */
+    readonly refuse: (reason: string) => void,
   ) {}
 
   /** In declared order, a base class's first. */
@@ -55,11 +59,19 @@ export class DtoFields {
     const constraints = this.constraintsOf(type);
     const defaults = new type() as Record<string, unknown>;
     return this.keysOf(type)
-      .filter((key) => !appliesToInput(this.transformer?.findExcludeMetadata(type, key)))
+      .filter((key) => this.isAccepted(type, key))
       .map((key) => {
         const own = constraints.filter(({ propertyName }) => propertyName === key);
         return this.readField(type, key, own, defaults[key]);
       });
+  }
+
+  // As `plainToInstance` decides with no groups.
+  private isAccepted(type: Constructor, key: string): boolean {
+    const expose = this.transformer?.findExposeMetadata(type, key);
+    if (expose?.options?.groups?.length || appliesToInput(this.transformer?.findExcludeMetadata(type, key)))
+      return false;
+    return this.transformer?.getStrategy(type) !== 'excludeAll' || appliesToInput(expose);
   }
 
   private readField(type: Constructor, key: string, constraints: Constraint[], defaultValue: unknown): DtoField {
@@ -69,9 +81,9 @@ export class DtoFields {
     const declared = (reflected === Object ? undefined : reflected) ?? defaultValue?.constructor;
     const typeRule = this.transformer?.findTypeMetadata(type, key);
     if (typeRule?.options?.discriminator) {
-      throw new Error(`${place} has a discriminator. Use a Standard Schema, such as z.discriminatedUnion()`);
+      this.refuse(`${place} has a discriminator. Use a Standard Schema, such as z.discriminatedUnion()`);
     }
-    if (declared === Map || declared === Set) throw new Error(`${place} is a Map or a Set. Use an object or an array`);
+    if (declared === Map || declared === Set) this.refuse(`${place} is a Map or a Set. Use an object or an array`);
 
     const isArray = declared === Array || constraints.some(({ each, name = '' }) => each || ARRAY_RULE.test(name));
     // `each` is often put on @ValidateNested() of a single object, where class-validator ignores it.
@@ -80,16 +92,19 @@ export class DtoFields {
     const isDto = typeof valueType === 'function' && this.constraintsOf(valueType as Constructor).length > 0;
     const isNested = constraints.some(({ type: kind }) => kind === 'nestedValidation');
     if (isNested && !isDto) {
-      throw new Error(`${place} is nested, but names no class with validators. Add @Type(() => ItsClass)`);
+      this.refuse(`${place} is nested, but names no class with validators. Add @Type(() => ItsClass)`);
     }
-    if (isDto && !isNested) throw new Error(`${place} is a DTO that would not be checked. Add @ValidateNested()`);
+    if (isDto && !isNested && !typeRule)
+      this.refuse(`${place} is a DTO that would not be checked. Add @ValidateNested()`);
 
     const api: ApiProperty | undefined = Reflect.getMetadata('swagger/apiModelProperties', type.prototype, key);
     const expose = this.transformer?.findExposeMetadata(type, key);
     const isExposed = appliesToInput(expose);
     const conditions = constraints.filter(({ type: kind }) => kind === 'conditionalValidation');
     const nullRules = conditions.filter((rule) => skips(rule, key, null) && !skips(rule, key, undefined));
-    const isOptional = conditions.length > nullRules.length || constraints.every(isAllowRule);
+    const isOptional = conditions.length > nullRules.length || constraints.every(letsAbsentPass);
+    const skipsNull = conditions.some((rule) => skips(rule, key, null));
+    const mustBeEmpty = constraints.some(({ name, validateIf }) => name === 'isEmpty' && !validateIf);
     const transforms = this.transformer?.findTransformMetadatas(type, key, PLAIN_TO_CLASS) ?? [];
     return {
       key,
@@ -97,11 +112,16 @@ export class DtoFields {
       constraints,
       isArray: isArray && !isSingle,
       valueType,
-      nested: isNested ? (valueType as Constructor) : undefined,
+      nested: isDto && !typeRule?.options?.discriminator ? (valueType as Constructor) : undefined,
+      isSkippedInside: isDto && !isNested,
       required: !isOptional && defaultValue === undefined && !(isExposed && transforms.length > 0),
-      nullable: nullRules.length > 0 || (api?.nullable === true && conditions.some((rule) => skips(rule, key, null))),
+      nullable: nullRules.length > 0 || (api?.nullable === true && skipsNull),
+      skipsNull,
       defaultValue,
-      description: api?.description ?? constraints.find(({ context }) => context?.description)?.context?.description,
+      description:
+        api?.description ??
+        constraints.find(({ context }) => context?.description)?.context?.description ??
+        (mustBeEmpty ? 'Leave it out.' : undefined),
       transforms: transforms.filter(appliesToInput),
       isExposed,
       hasTypeDecorator: typeRule !== undefined,
@@ -109,7 +129,8 @@ export class DtoFields {
   }
 }
 
-const isAllowRule = ({ type }: Constraint): boolean => type === 'whitelistValidation';
+const letsAbsentPass = ({ type, name, validateIf }: Constraint): boolean =>
+  type === 'whitelistValidation' || name === 'isEmpty' || !!validateIf;
 
 function appliesToInput(rule: Pick<TransformRule, 'options'> | undefined): boolean {
   return rule !== undefined && !rule.options?.toPlainOnly && !rule.options?.groups?.length;

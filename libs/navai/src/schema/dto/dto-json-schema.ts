@@ -1,30 +1,48 @@
 import { isDeepStrictEqual } from 'node:util';
 import { createNamer, normalizeName } from '../../protocol/names.js';
 import type { Constructor } from '../../protocol/types.js';
-import { dateSchema, type JsonSchema, TRANSFORM_MARK } from '../json-schema.js';
-import { constraintSchema } from './constraints.js';
+import {
+  asSchema,
+  branchesOf,
+  EMITTED_TYPES,
+  GRID_MARK,
+  isTyped,
+  type JsonSchema,
+  resolveRef,
+  TEXT_MARK,
+  TRANSFORM_MARK,
+  withoutNull,
+} from '../json-schema.js';
+import { ARRAY_RULE, type Constraint, constraintSchema } from './constraints.js';
 import type { DtoField, DtoFields } from './dto-fields.js';
+import { scalesNumbers, textFormOf } from './transforms.js';
 
-const DECLARED_TYPES = new Map<unknown, JsonSchema>([
-  [String, { type: 'string' }],
-  [Number, { type: 'number' }],
-  [Boolean, { type: 'boolean' }],
-  [Date, dateSchema()],
-]);
 const TYPES_WITHOUT_JSON = new Set<unknown>([BigInt, Symbol, Function, Promise, Buffer]);
 
+const isRuleOfInnerArray = ({ each, name = '' }: Constraint): boolean => each && ARRAY_RULE.test(name);
+
+interface Use {
+  /** The DTO's TypeScript type. */
+  hint?: JsonSchema;
+  isForRoute?: boolean;
+}
+
 /** Nested DTOs are written in place, which models read best. Only recursive ones go to `$defs`. */
-export function dtoJsonSchema(root: Constructor, fields: DtoFields): JsonSchema {
+export function dtoJsonSchema(
+  root: Constructor,
+  fields: DtoFields,
+  { hint: rootHint = {}, isForRoute }: Use,
+): JsonSchema {
   const open = new Set<Constructor>();
   const recursive = new Map<Constructor, string>();
   const definitions: Record<string, JsonSchema> = {};
   const uniqueName = createNamer([]);
 
-  function nestedSchema(type: Constructor): JsonSchema {
+  function nestedSchema(type: Constructor, hint: JsonSchema): JsonSchema {
     if (type === root) return { $ref: '#' };
     if (open.has(type) && !recursive.has(type)) recursive.set(type, uniqueName(normalizeName(type.name)));
     if (!recursive.has(type)) {
-      const schema = objectSchema(type);
+      const schema = objectSchema(type, hint);
       const name = recursive.get(type);
       if (name === undefined) return schema;
       definitions[name] = schema;
@@ -32,33 +50,54 @@ export function dtoJsonSchema(root: Constructor, fields: DtoFields): JsonSchema 
     return { $ref: `#/$defs/${recursive.get(type)}` };
   }
 
-  function valueSchema(owner: Constructor, field: DtoField): JsonSchema {
+  function valueSchema(owner: Constructor, field: DtoField, hint: JsonSchema): JsonSchema {
+    const inner = (schema: JsonSchema): JsonSchema => withoutNull(asSchema(schema.items), rootHint);
+    const isGrid = field.nested && (inner(hint).type === 'array' || field.constraints.some(isRuleOfInnerArray));
+    const itemHint = !field.isArray ? hint : isGrid ? inner(inner(hint)) : inner(hint);
     const declared = (): JsonSchema => {
       if (TYPES_WITHOUT_JSON.has(field.valueType)) {
-        throw new Error(`${owner.name}.${field.key} has a type that JSON lacks. Take a string, and add @IsString()`);
+        fields.refuse(`${owner.name}.${field.key} has a type that JSON lacks. Take a string, and add @IsString()`);
       }
-      return DECLARED_TYPES.get(field.valueType) ?? {};
+      const isScalar = (branchesOf(itemHint) ?? [itemHint]).every(({ type }) =>
+        /^(string|number|boolean)$/.test(`${type}`),
+      );
+      const { type, anyOf, enum: choices } = isScalar && field.transforms.length === 0 ? itemHint : ({} as JsonSchema);
+      return EMITTED_TYPES.get(field.valueType) ?? (itemHint.format ? {} : { type, anyOf, enum: choices });
     };
     const forValue = field.constraints.filter(({ each }) => each || !field.isArray);
-    const value = field.nested ? nestedSchema(field.nested) : constraintSchema(forValue, declared);
+    const value = field.nested ? nestedSchema(field.nested, itemHint) : constraintSchema(forValue, declared);
     if (!field.isArray) return value;
     const forArray = field.constraints.filter(({ each }) => !each);
-    return { ...constraintSchema(forArray, () => ({})), type: 'array', items: value };
+    const list = {
+      ...constraintSchema(forArray, () => ({})),
+      type: 'array',
+      items: isGrid ? { type: 'array', items: value } : value,
+    };
+    return field.nested && !isGrid && !isTyped(hint) ? { ...list, [GRID_MARK]: true } : list;
   }
 
-  function objectSchema(type: Constructor): JsonSchema {
+  function beforeTransforms(field: DtoField, schema: JsonSchema): JsonSchema {
+    if (field.transforms.length === 0) return schema;
+    if (isForRoute) return { ...schema, [TRANSFORM_MARK]: true, [TEXT_MARK]: textFormOf(field) };
+    const isScaled = (schema.type === 'integer' || schema.type === 'number') && scalesNumbers(field);
+    return { ...(isScaled ? { type: 'number' } : schema), [TRANSFORM_MARK]: true };
+  }
+
+  function objectSchema(type: Constructor, hint: JsonSchema): JsonSchema {
     open.add(type);
     const otherDefaults = new type() as Record<string, unknown>;
     const properties = fields.of(type).map((field): [string, JsonSchema] => {
-      const value = { ...valueSchema(type, field), ...(field.transforms.length > 0 && { [TRANSFORM_MARK]: true }) };
+      const typed = withoutNull(hint, rootHint).properties?.[field.key] ?? {};
+      const value = beforeTransforms(field, valueSchema(type, field, withoutNull(typed, rootHint)));
+      const typeHasNull = branchesOf(resolveRef(typed, rootHint))?.some((branch) => branch.type === 'null');
       // A default that is made anew each time, such as an id or the date, would mislead.
       const hasFixedDefault =
         !(field.defaultValue instanceof Date) && isDeepStrictEqual(field.defaultValue, otherDefaults[field.key]);
       return [
         field.wireName,
         {
-          ...(field.nullable ? { anyOf: [value, { type: 'null' }] } : value),
-          description: field.description,
+          ...(field.nullable || (typeHasNull && field.skipsNull) ? { anyOf: [value, { type: 'null' }] } : value),
+          description: field.description ?? typed.description,
           default: hasFixedDefault ? (field.defaultValue ?? undefined) : undefined,
         },
       ];
@@ -68,6 +107,6 @@ export function dtoJsonSchema(root: Constructor, fields: DtoFields): JsonSchema 
     return { type: 'object', properties: Object.fromEntries(properties), required, additionalProperties: false };
   }
 
-  const schema = objectSchema(root);
+  const schema = objectSchema(root, rootHint);
   return recursive.size > 0 ? { ...schema, $defs: definitions } : schema;
 }

@@ -14,6 +14,7 @@ export interface TransformerStorage {
   findTypeMetadata(type: Constructor, key: string): (TransformerRule & { typeFunction?(): unknown }) | undefined;
   findExposeMetadata(type: Constructor, key: string): TransformerRule | undefined;
   findExcludeMetadata(type: Constructor, key: string): TransformerRule | undefined;
+  getStrategy(type: Constructor): 'excludeAll' | 'exposeAll' | 'none';
   findTransformMetadatas(type: Constructor, key: string, direction: number): TransformRule[];
 }
 

@@ -1,10 +1,11 @@
 import type * as ClassValidator from 'class-validator';
 import type { Constructor } from '../../protocol/types.js';
 import type { NavaiInputIssue } from '../../protocol/wire.js';
-import type { Validator } from '../validator.js';
+import type { JsonSchema } from '../json-schema.js';
+import { MAX_KEPT_ISSUES, type Validator } from '../validator.js';
 import type { Constraint } from './constraints.js';
 import { DtoFields } from './dto-fields.js';
-import { buildInstance } from './dto-instance.js';
+import { DtoBuilder } from './dto-instance.js';
 import { dtoJsonSchema } from './dto-json-schema.js';
 import { loadClassValidator, loadTransformerStorage, type TransformerStorage } from './dto-libraries.js';
 
@@ -14,12 +15,17 @@ const VALIDATE_OPTIONS = { validationError: { value: false } };
 export class DtoValidators {
   private readonly constraints = new Map<Constructor, Constraint[]>();
   private readonly fields: DtoFields;
+  private readonly routeFields: DtoFields;
 
   private constructor(
     private readonly library: typeof ClassValidator,
     transformer: TransformerStorage | undefined,
   ) {
-    this.fields = new DtoFields((type) => this.constraintsOf(type), transformer);
+    const constraintsOf = (type: Constructor): Constraint[] => this.constraintsOf(type);
+    this.fields = new DtoFields(constraintsOf, transformer, (reason) => {
+      throw new Error(reason);
+    });
+    this.routeFields = new DtoFields(constraintsOf, transformer, () => undefined);
   }
 
   /** Undefined if class-validator is not installed, and so no class is a DTO. */
@@ -32,18 +38,26 @@ export class DtoValidators {
     return this.constraintsOf(type).length > 0;
   }
 
-  validatorFor(type: Constructor): Validator {
+  validatorFor(type: Constructor, hint?: JsonSchema): Validator {
     return {
-      schema: dtoJsonSchema(type, this.fields),
+      schema: dtoJsonSchema(type, this.fields, { hint }),
       validate: async (input) => {
-        const issues: NavaiInputIssue[] = [];
-        const value = buildInstance(type, input, this.fields, issues);
-        const errors = await this.library.validate(value, VALIDATE_OPTIONS);
-        if (errors.length === 0 && issues.length === 0) return { value };
-        const unread = new Set(issues.map(({ path }) => path));
-        return { issues: [...issues, ...this.toIssues(errors, '').filter(({ path }) => !unread.has(path))] };
+        const builder = new DtoBuilder(this.fields);
+        const value = builder.build(type, input as Record<string, unknown>);
+        const found: NavaiInputIssue[] = [];
+        for (const [prefix, instance] of builder.toValidate) {
+          this.collectIssues(await this.library.validate(instance, VALIDATE_OPTIONS), prefix, found);
+        }
+        if (found.length === 0 && builder.issues.length === 0) return { value };
+        const unread = new Set(builder.issues.map(({ path }) => path));
+        return { issues: [...builder.issues, ...found.filter(({ path }) => !unread.has(path))] };
       },
     };
+  }
+
+  /** The schema of a DTO that a route's own pipes check. */
+  describe(type: Constructor, hint?: JsonSchema): JsonSchema {
+    return dtoJsonSchema(type, this.routeFields, { hint, isForRoute: true });
   }
 
   private constraintsOf(type: Constructor): Constraint[] {
@@ -55,8 +69,9 @@ export class DtoValidators {
     return found;
   }
 
-  private toIssues(errors: ClassValidator.ValidationError[], prefix: string): NavaiInputIssue[] {
-    return errors.flatMap(({ target, property = '', constraints = {}, children = [] }) => {
+  private collectIssues(errors: ClassValidator.ValidationError[], prefix: string, found: NavaiInputIssue[]): void {
+    for (const { target, property = '', constraints = {}, children = [] } of errors) {
+      if (found.length >= MAX_KEPT_ISSUES) return;
       const type = target?.constructor as Constructor | undefined;
       const field = type && this.isDto(type) ? this.fields.of(type).find(({ key }) => key === property) : undefined;
       const path = prefix + (field?.wireName ?? property);
@@ -64,8 +79,8 @@ export class DtoValidators {
       const messages = Object.values(constraints).map((message) =>
         message.startsWith(`${property} `) ? message.slice(property.length + 1) : message,
       );
-      const own = messages.length > 0 ? [{ path, message: messages.join(', and ') }] : [];
-      return [...own, ...this.toIssues(children, `${path}.`)];
-    });
+      if (messages.length > 0) found.push({ path, message: messages.join(', and ') });
+      this.collectIssues(children, `${path}.`, found);
+    }
   }
 }
