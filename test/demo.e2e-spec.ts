@@ -33,7 +33,8 @@ describe('the demo shop', () => {
     await http.get('/navai/functions').expect(401, { error: 'Sign in first.' });
     const { http: signedIn, call } = await signIn(url, 'customer');
     const result = async (name: string, payload?: object) => (await call(name, payload).expect(200)).body.result;
-    expect(namesIn((await signedIn.get('/navai/functions')).body)).toHaveLength(10);
+    expect(namesIn((await signedIn.get('/navai/functions')).body)).toHaveLength(11);
+    expect(await result('read_receipt', { id: '2' })).toBe('1 × tea, €2.90, open.');
     expect(await result('list_menu')).toContain('tea €2.90');
     expect(await result('shop_greet')).toBe('Welcome, Demo customer.');
     expect(await result('delivery_estimate_minutes', { methodArgs: [5] })).toBe(30);

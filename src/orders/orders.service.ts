@@ -62,7 +62,7 @@ export class OrdersService {
     return this.move(orderId, user, 'delivered', 'refunded');
   }
 
-  private find(orderId: number, user: User): Order {
+  find(orderId: number, user: User): Order {
     const order = this.listOrders(user).find(({ id }) => id === orderId);
     if (!order) throw new NotFoundException(`There is no order ${orderId}.`);
     return order;

@@ -1,8 +1,6 @@
 import { connect } from 'node:net';
 
-const CONNECTIONS = 32;
-
-function encode(body) {
+function encode({ body, path = '/navai/functions/execute' }) {
   const json = JSON.stringify(body);
   const headers = [
     'host: 127.0.0.1',
@@ -10,15 +8,15 @@ function encode(body) {
     'content-type: application/json',
     `content-length: ${json.length}`,
   ];
-  return Buffer.from(`POST /navai/functions/execute HTTP/1.1\r\n${headers.join('\r\n')}\r\n\r\n${json}`);
+  return Buffer.from(`POST ${path} HTTP/1.1\r\n${headers.join('\r\n')}\r\n\r\n${json}`);
 }
 
 /**
  * Sends the calls in turn over keep-alive connections, for `seconds` or until `count`, and gives requests per second.
  * Every reply's status and body are checked. Raw sockets, because an HTTP client would be slower than the servers.
  */
-export async function load(port, calls, { seconds = 600, count = Infinity }) {
-  const requests = calls.map(({ body }) => encode(body));
+export async function load(port, calls, { seconds = 600, count = Infinity, connections = 32 }) {
+  const requests = calls.map(encode);
   const startedAt = performance.now();
   let sent = 0;
 
@@ -47,6 +45,6 @@ export async function load(port, calls, { seconds = 600, count = Infinity }) {
       sendNext();
     };
   };
-  await Promise.all(Array.from({ length: CONNECTIONS }, () => new Promise(drive)));
+  await Promise.all(Array.from({ length: connections }, () => new Promise(drive)));
   return sent / ((performance.now() - startedAt) / 1000);
 }

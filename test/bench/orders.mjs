@@ -56,3 +56,12 @@ Body('payload', new ValidationPipe({ transform: true, whitelist: true, forbidNon
 );
 decorate(OrdersController, 'place', Post('navai/functions/execute'), HttpCode(200), UseGuards(TokenGuard), takesOrder);
 Controller()(OrdersController);
+
+export class OrdersRoutes {
+  place(order) {
+    return { total: order.quantity * 3 };
+  }
+}
+Body(new ValidationPipe({ transform: true, whitelist: true }))(OrdersRoutes.prototype, 'place', 0);
+decorate(OrdersRoutes, 'place', Post('orders'), HttpCode(200), UseGuards(TokenGuard), NavaiFunction(), takesOrder);
+Controller()(OrdersRoutes);

@@ -1,4 +1,4 @@
-// npm run bench [-- throughput scan boot heap]. docs/performance.md gives the method.
+// npm run bench [-- throughput routes scan boot heap]. docs/performance.md gives the method.
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -102,6 +102,35 @@ async function throughput() {
   report('10,000 functions / 10, Fastify', ...sized('many', 'few'), '≥', 0.95);
 }
 
+async function routes() {
+  const viaFunction = callOf('place', 'AppModule#OrdersRoutes.place', PLACE.body.payload, { total: 6 });
+  const direct = { path: '/orders', body: PLACE.body.payload, reply: '{"total":6}' };
+  for (const adapter of ['express', 'fastify']) {
+    const times = [[], []];
+    for (let heat = 1; heat <= HEATS; heat++) {
+      progress(`a route function on ${adapter}, heat ${heat} of ${HEATS}`);
+      const { child, next } = start('server.mjs', { kind: 'route', adapter });
+      const port = await next();
+      await load(port, [viaFunction, direct], { count: WARM_UP_CALLS });
+      for (let round = 0; round < ROUNDS; round++) {
+        for (const [index, call] of [viaFunction, direct].entries()) {
+          times[index].push(1e6 / (await load(port, [call], { seconds: 0.25, connections: 1 })));
+        }
+      }
+      child.kill();
+    }
+    const [ours, plain] = times;
+    const figures = `${whole(median(ours))} / ${whole(median(plain))} µs`;
+    report(
+      `A route function's latency / the route's, ${adapter}`,
+      figures,
+      median(ours.map((time, round) => time / plain[round])),
+      '≤',
+      1.6,
+    );
+  }
+}
+
 /** Cold starts in alternating order. Gives, for each kind, a function from a field to its median. */
 async function coldStarts(title, kinds) {
   const results = kinds.map(() => []);
@@ -202,7 +231,7 @@ async function heap() {
   );
 }
 
-const PARTS = { throughput, scan, boot, heap };
+const PARTS = { throughput, routes, scan, boot, heap };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 for (const name of chosen) assert.ok(name in PARTS, `Choose from: ${Object.keys(PARTS).join(', ')}.`);
 for (const name of chosen) await PARTS[name]();

@@ -17,11 +17,12 @@ async function nest(metadata) {
   return app.listen(0, '127.0.0.1');
 }
 
-async function navai(options, providers = []) {
+async function navai(options, providers = [], controllers = []) {
   const { NavaiModule } = await import('nestjs-navai');
   return nest({
     imports: [NavaiModule.forRoot({ guards: [], env: {}, functionsFolders: false, ...options })],
     providers,
+    controllers,
   });
 }
 
@@ -56,6 +57,7 @@ const SERVERS = {
     });
   },
   decorated: async () => navai({}, [(await import('./orders.mjs')).Orders]),
+  route: async () => navai({}, [], [(await import('./orders.mjs')).OrdersRoutes]),
   controller: async () => nest({ controllers: [(await import('./orders.mjs')).OrdersController] }),
   async faults() {
     const { defineNavaiFunction } = await import('nestjs-navai');

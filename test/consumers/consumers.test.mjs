@@ -70,6 +70,7 @@ function createApp(name, packageSource, isCommonJs) {
   const app = join(work, name);
   cpSync(join(here, name), app, { recursive: true });
   cpSync(join(here, 'app'), join(app, 'src'), { recursive: true });
+  cpSync(join(here, '../fixtures/route-parity.ts'), join(app, 'src/route-parity.ts'));
   cpSync(join(here, 'tsconfig.app.json'), join(app, 'tsconfig.json'));
   writeFileSync(join(app, 'tsconfig.build.json'), '{"extends":"./tsconfig.json","exclude":["**/*.spec.ts"]}');
   // A CommonJS app writes its imports without an extension, and its stock jest needs them so.
@@ -140,6 +141,13 @@ for (const { title, name, source, format, runner } of SETUPS) {
     });
 
     for (const major of [20, 24]) {
+      it(`gives a route function the outcome of its route on Node ${major}`, () => {
+        const script = `import('./dist/route-parity.js').then(async ({ checkRouteParity }) => {
+          for (const adapter of ['express', 'fastify']) console.log((await checkRouteParity(adapter)).join());
+        })`;
+        assert.equal(run(app, nodes[major], '-e', script), '200,201,202,204,400,401,403,404,423\n'.repeat(2));
+      });
+
       it(`runs its build on Node ${major}`, () => assert.match(run(app, nodes[major], 'dist/main.js'), /checked/));
 
       it(`runs its tests on Node ${major}`, () =>

@@ -7,6 +7,7 @@ import { FunctionCatalog } from './catalog/function.catalog.js';
 import { FunctionCaller, FunctionPreparer } from './catalog/function.preparer.js';
 import { ExecuteRoute, moduleGuardsProviders } from './catalog/module-guards.js';
 import { NavaiRegistry } from './catalog/navai.registry.js';
+import { RouteDescriber } from './catalog/route/route.describer.js';
 import { ProviderExplorer } from './discovery/provider.explorer.js';
 import { Reporter } from './errors/reporter.js';
 import { AccessPolicy } from './execution/access.policy.js';
@@ -17,6 +18,8 @@ import { RiskyCalls } from './execution/ledger/risky-calls.js';
 import { RunLedger } from './execution/ledger/run.ledger.js';
 import { StoreGateway } from './execution/ledger/store.gateway.js';
 import { NavaiExecutor } from './execution/navai.executor.js';
+import { RouteCaller } from './execution/route/route.caller.js';
+import { RouteGate } from './execution/route/route.gate.js';
 import { BodyErrors } from './http/body-errors.js';
 import { GuardDeadline } from './http/guard-deadline.js';
 import { MountedRoutes } from './http/mounted-routes.js';
@@ -59,11 +62,14 @@ const SERVICES: Provider[] = [
   NavaiExecutor,
   ProviderExplorer,
   RiskyCalls,
+  RouteCaller,
+  RouteDescriber,
+  RouteGate,
   RouteHandlers,
   RunLedger,
   StoreGateway,
   VoiceService,
-  { provide: BEFORE_ROUTES, inject: [BodyErrors, GuardDeadline], useFactory: (...hooks: object[]) => hooks },
+  { provide: BEFORE_ROUTES, inject: [BodyErrors, GuardDeadline, RouteGate], useFactory: (...hooks: object[]) => hooks },
   { provide: FunctionCaller, useExisting: NavaiExecutor },
   { provide: NavaiRegistry, useExisting: FunctionCatalog },
   {

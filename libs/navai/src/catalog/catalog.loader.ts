@@ -17,6 +17,7 @@ import { FunctionPreparer } from './function.preparer.js';
 import { GeneratedTypes, TYPES_COMMAND } from './generated-types.js';
 import { ExecuteRoute, ModuleGuards } from './module-guards.js';
 import type { PreparedFunction } from './prepared-function.js';
+import { RouteDescriber } from './route/route.describer.js';
 
 async function at<T>(place: string, step: () => Promise<T>): Promise<T> {
   try {
@@ -35,6 +36,7 @@ export class CatalogLoader implements OnModuleInit {
     @Inject(Settings) private readonly settings: Settings,
     @Inject(Reporter) private readonly reporter: Reporter,
     @Inject(ProviderExplorer) private readonly explorer: ProviderExplorer,
+    @Inject(RouteDescriber) private readonly routes: RouteDescriber,
     @Inject(FunctionPreparer) private readonly preparer: FunctionPreparer,
     @Inject(FunctionCatalog) private readonly catalog: FunctionCatalog,
     @Inject(Enhancers) private readonly enhancers: Enhancers,
@@ -62,7 +64,12 @@ export class CatalogLoader implements OnModuleInit {
     const decorated = this.explorer.explore();
     const scanned = await exploreExports(await findLoaders(this.settings, warn), decorated, warn);
     const { types } = this.settings.options;
-    const describing = { schemas: new SchemaCompiler(), types: types && new GeneratedTypes(types), warn };
+    const describing = {
+      schemas: new SchemaCompiler(),
+      routes: this.routes,
+      types: types && new GeneratedTypes(types),
+      warn,
+    };
     const functions: PreparedFunction[] = [];
     for (const found of [...decorated, ...scanned]) {
       functions.push(

@@ -1,8 +1,11 @@
 import type { FoundFunction } from '../discovery/found-function.js';
 import { checkFunctionOptions } from '../discovery/function.options.js';
 import { enhancersOf } from '../nest/metadata.js';
+import { routeArguments } from '../nest/route-arguments.js';
+import type { DeclaredRoute } from '../nest/route-paths.js';
 import { isTyped, objectShapes } from '../schema/json-schema.js';
 import { isUserClass, type SchemaCompiler } from '../schema/schema.compiler.js';
+import { swaggerDescription } from '../schema/swagger.js';
 import { type GeneratedTypes, TYPES_COMMAND } from './generated-types.js';
 import { type InjectedParameter, injectedParameters } from './injected-parameters.js';
 import type { FunctionInput } from './input/function-input.js';
@@ -11,6 +14,7 @@ import { guessedSchema, partsOf } from './input/parts.js';
 import { PositionalInput } from './input/positional-input.js';
 import { schemaInput } from './input/schema-input.js';
 import { ParameterList } from './parameter-list.js';
+import type { RouteDescriber } from './route/route.describer.js';
 import { reserveAfterInput, warnOfIdentities } from './server-filled.js';
 import { attachRules } from './slot-rules.js';
 import { callerSlots, emittedTypes, type Slot, slotsOf } from './slots.js';
@@ -21,10 +25,13 @@ export interface DescribedFunction {
   parameterList: ParameterList;
   injected: InjectedParameter[];
   input: FunctionInput;
+  /** Set for a controller's route. */
+  route?: DeclaredRoute;
 }
 
 export interface Describing {
   schemas: SchemaCompiler;
+  routes: RouteDescriber;
   types?: GeneratedTypes;
   warn(message: string): void;
 }
@@ -100,24 +107,42 @@ async function describeParameters(found: FoundFunction, slots: Slot[], { schemas
   return one ?? takingParameters(found, slots);
 }
 
-export async function describeFunction(declared: FoundFunction, describing: Describing): Promise<DescribedFunction> {
-  const { options, classRef, handler, methodKey } = declared;
-  const { types, warn } = describing;
-  checkFunctionOptions(options);
+async function describeKind(
+  found: FoundFunction,
+  typed: (slots: Slot[]) => Slot[],
+  describing: Describing,
+): Promise<Omit<DescribedFunction, 'found'>> {
+  const { classRef, handler, methodKey } = found;
+  if (found.isRoute) {
+    const slots = typed(slotsOf(found, routeArguments(classRef, methodKey ?? '')));
+    const parameterList = new ParameterList([], { appendsBelow: 0, padsFirst: false });
+    return { injected: [], parameterList, ...(await describing.routes.describe(found, slots, describing.schemas)) };
+  }
   if (enhancersOf('filter', classRef, handler).length > 0) {
     throw new Error(
       '@UseFilters() would break the reply that clients expect. ' +
         "Throw an HttpException instead, or map errors with the module's mapError.",
     );
   }
-  const entry = types?.entryOf(declared);
-  if (types && !entry) warn(`${declared.place} is not in the generated types. Run ${TYPES_COMMAND}.`);
-  const found = entry?.description && !options.description ? { ...declared, description: entry.description } : declared;
   const injected = methodKey === undefined ? [] : injectedParameters(classRef, methodKey);
-  const slots = slotsOf(found, injected);
-  const taking = await describeParameters(found, types && entry ? types.apply(entry, slots) : slots, describing);
-  if (options.confirm && taking.input.hasField('confirmation_token')) {
+  return { injected, ...(await describeParameters(found, typed(slotsOf(found, injected)), describing)) };
+}
+
+export async function describeFunction(declared: FoundFunction, describing: Describing): Promise<DescribedFunction> {
+  const { options, handler, isRoute, place } = declared;
+  const { types, warn } = describing;
+  checkFunctionOptions(options);
+  const entry = types?.entryOf(declared);
+  if (types && !entry) warn(`${place} is not in the generated types. Run ${TYPES_COMMAND}.`);
+  const description = options.description ?? (isRoute ? swaggerDescription(handler) : undefined) ?? entry?.description;
+  const found = description ? { ...declared, description } : declared;
+  const described = await describeKind(
+    found,
+    (slots) => (types && entry ? types.apply(entry, slots) : slots),
+    describing,
+  );
+  if (options.confirm && described.input.hasField('confirmation_token')) {
     throw new Error('confirm needs the field name "confirmation_token" for itself. Rename that field.');
   }
-  return { found, injected, ...taking };
+  return { found, ...described };
 }

@@ -43,10 +43,12 @@ export class FunctionPreparer {
 
   /** A scanned function has no module of its own, so its enhancers are built in `navaiModule`. */
   async prepare(described: DescribedFunction, navaiModule: Module): Promise<PreparedFunction> {
-    const { found, input } = described;
+    const { found, input, route } = described;
     const { name, source, classRef, handler } = found;
     const module = found.provider?.host ?? navaiModule;
-    const declared = (kind: 'guard' | 'interceptor' | 'pipe'): unknown[] => enhancersOf(kind, classRef, handler);
+    // Nest applies a route's own, to the request that is made of it.
+    const declared = (kind: 'guard' | 'interceptor' | 'pipe'): unknown[] =>
+      route ? [] : enhancersOf(kind, classRef, handler);
     const pipes = await this.enhancers.resolve('pipe', declared('pipe'), module);
     const injected: PreparedFunction['injected'] = [];
     for (const parameter of described.injected) {
@@ -55,7 +57,7 @@ export class FunctionPreparer {
     }
     const description = `${found.description} ${input.signature}`;
     const { confirm, once, background, timeoutMs = this.settings.timeoutMs } = found.options;
-    const flags = { confirm, once, background, unchecked: input.unchecked.length > 0 };
+    const flags = { confirm, once, background, route, unchecked: input.unchecked.length > 0 };
     const setFlags = Object.entries(flags).flatMap(([flag, value]) => (value ? [[flag, true]] : []));
     return {
       ...described,
@@ -63,7 +65,7 @@ export class FunctionPreparer {
       listed: { name, description, source, parameters: input.parameters, ...Object.fromEntries(setFlags), timeoutMs },
       timeoutMs,
       replyStart: JSON.stringify({ ok: true, function_name: name, source }).slice(0, -1),
-      instance: await this.instanceOf(found),
+      instance: route ? undefined : await this.instanceOf(found),
       guards: await this.enhancers.resolve('guard', [...declared('guard'), ...found.extraGuards], module),
       interceptors: await this.enhancers.resolve('interceptor', declared('interceptor'), module),
       pipes,

@@ -1,5 +1,6 @@
 import type { FoundFunction } from '../discovery/found-function.js';
 import { messageOf } from '../protocol/thrown.js';
+import type { InputSchema } from '../schema/input-schema.js';
 import type { SchemaCompiler } from '../schema/schema.compiler.js';
 import { applySchema, isStandardSchema } from '../schema/standard-schema.js';
 import type { Validator } from '../schema/validator.js';
@@ -13,6 +14,10 @@ async function usable<T>(compile: () => Promise<T>): Promise<T> {
     throw new Error(`its input schema cannot be used: ${messageOf(error)}.`, { cause: error });
   }
 }
+
+/** The `inputSchema` option, which must describe an object. */
+export const inputSchemaOf = (declared: unknown, schemas: SchemaCompiler): Promise<InputSchema> =>
+  usable(async () => schemas.inputOf(await schemas.validatorFor(declared)));
 
 async function markedRules({ mark = {}, label }: Slot, schemas: SchemaCompiler): Promise<Validator | undefined> {
   const stray = Object.keys(mark).find((key) => !/^(name|description|schema)$/.test(key));
@@ -37,8 +42,8 @@ export async function attachRules(found: FoundFunction, slots: Slot[], schemas: 
   for (const [index, slot] of callerSlots(slots).entries()) {
     const { type, place, mark, generated } = slot;
     if (inputSchema && index === 0) {
-      slot.rules = await usable(() => schemas.validatorFor(inputSchema));
-      await usable(async () => schemas.inputOf(slot.rules as Validator));
+      await inputSchemaOf(inputSchema, schemas);
+      slot.rules = await schemas.validatorFor(inputSchema);
       continue;
     }
     slot.rules = await markedRules(slot, schemas);

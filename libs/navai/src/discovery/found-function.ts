@@ -2,7 +2,7 @@ import type { InstanceWrapper } from '../nest/container.js';
 import type { Callable, Constructor } from '../protocol/types.js';
 import type { NavaiFunctionOptions } from './function.options.js';
 
-/** A decorated method or a scanned export. From here on, the two take one path. */
+/** A decorated method, a route or a scanned export. From here on, they take one path. */
 export interface FoundFunction {
   name: string;
   description: string;
@@ -18,8 +18,9 @@ export interface FoundFunction {
   original: Callable;
   /** Set for a method of `classRef`. */
   methodKey?: string;
-  /** Set for a decorated method. */
+  /** Set for a decorated method: its provider or its controller. */
   provider?: InstanceWrapper;
+  isRoute?: boolean;
   /** Guards that the handler's metadata does not hold. */
   extraGuards: readonly unknown[];
   invoke(instance: object | undefined, args: unknown[], constructorArgs: unknown[]): unknown;

@@ -1,4 +1,4 @@
-import { copyMetadata } from '../nest/metadata.js';
+import { copyMetadata, enhancersOf, isRouteHandler, setGuards } from '../nest/metadata.js';
 import type { NavaiFunctionContext } from '../protocol/context.js';
 import type { Callable } from '../protocol/types.js';
 import type { NavaiFunctionOptions } from './function.options.js';
@@ -23,6 +23,8 @@ export interface DecoratedMethod extends Mark {
   key: string;
   /** Every version of the method that may carry metadata, a base class's first. */
   versions: Callable[];
+  /** Those of the `guards` option, a base class's too. */
+  optionGuards: unknown[];
 }
 
 const ownMarks = (prototype: object): Map<string, Mark> | undefined => Reflect.getOwnMetadata(FUNCTIONS, prototype);
@@ -64,8 +66,31 @@ export function decoratedMethods(prototype: object | null): DecoratedMethod[] {
     const versions = lineage
       .flatMap((level) => [ownMarks(level)?.get(key)?.original, Object.getOwnPropertyDescriptor(level, key)?.value])
       .filter((version) => typeof version === 'function');
-    return { ...mark, key, versions: [...new Set<Callable>(versions)] };
+    const optionGuards = lineage
+      .map((level) => ownMarks(level)?.get(key)?.options.guards)
+      .filter(Array.isArray)
+      .flat();
+    return { ...mark, key, versions: [...new Set<Callable>(versions)], optionGuards: [...new Set(optionGuards)] };
   });
+}
+
+/**
+ * The decorator cannot know that it stands on a route, so it put the `guards` option where Nest would apply it to
+ * the route's own callers too. This moves those guards to a method that Nest builds guards for, and never calls.
+ */
+export function liftOptionGuards(prototype: object, key: string): void {
+  const level = lineageOf(prototype).findLast((each) => Object.hasOwn(each, key)) as Record<string, Callable>;
+  const { options: { guards } = {}, original } = ownMarks(level)?.get(key) ?? {};
+  const holder = `_navaiGuardsOf_${key}`;
+  if (!original || !Array.isArray(guards) || Object.hasOwn(level, holder)) return;
+  // A wrapper's guards may be its own, unless it copied the route with them.
+  if (level[key] !== original && !isRouteHandler(original)) return;
+  const kept = enhancersOf('guard', level[key]);
+  for (const guard of guards.filter((each) => kept.includes(each))) kept.splice(kept.indexOf(guard), 1);
+  setGuards(level[key], kept);
+  const value = (): void => undefined;
+  setGuards(value, guards);
+  Object.defineProperty(level, holder, { value });
 }
 
 /** What `getHandler()` gives: the method itself, unless its metadata is spread over several versions. */

@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { DiscoveryService } from '@nestjs/core';
 import type { InstanceWrapper } from '../nest/container.js';
+import { enhancersOf } from '../nest/metadata.js';
 import { normalizeName } from '../protocol/names.js';
 import type { Callable, Constructor } from '../protocol/types.js';
 import type { FoundFunction } from './found-function.js';
@@ -33,7 +34,8 @@ function decoratedClassOf(wrapper: InstanceWrapper): DecoratedClass | undefined 
 const prototypeOfToken = ({ token }: InstanceWrapper): unknown => (token as { prototype?: unknown }).prototype;
 
 function toFound(provider: InstanceWrapper, type: Constructor, method: DecoratedMethod): FoundFunction {
-  const { key, options, original, versions } = method;
+  const { key, options, original, versions, optionGuards } = method;
+  const handler = handlerFor(key, versions);
   const place = `${type.name}.${key}`;
   return {
     name: normalizeName(typeof options.name === 'string' ? options.name : key),
@@ -41,54 +43,60 @@ function toFound(provider: InstanceWrapper, type: Constructor, method: Decorated
     source: `${provider.host?.name}#${place}`,
     place,
     options,
-    handler: handlerFor(key, versions),
+    handler,
     classRef: type,
     original,
     methodKey: key,
     provider,
-    extraGuards: [],
+    extraGuards: optionGuards.filter((guard) => !enhancersOf('guard', handler).includes(guard)),
     // Looked up for each call, so that a spy set after the boot takes effect.
     invoke: (instance, args) => (instance as Record<string, Callable>)[key](...args),
   };
 }
 
-/** Finds the `@NavaiFunction()` methods of the app's providers. */
+// Nest serves the method as the class has it, with no metadata from the versions that it replaced.
+function toRoute(controller: InstanceWrapper, type: Constructor, method: DecoratedMethod): FoundFunction {
+  const handler: Callable = type.prototype[method.key];
+  return { ...toFound(controller, type, method), handler, extraGuards: method.optionGuards, isRoute: true };
+}
+
+function foundIn(wrappers: InstanceWrapper[], convert: typeof toFound): FoundFunction[] {
+  const seen = new Set<Constructor>();
+  return wrappers.flatMap((wrapper) => {
+    const decorated = decoratedClassOf(wrapper);
+    if (!decorated || seen.has(decorated.type)) return [];
+    seen.add(decorated.type);
+    return decorated.methods.map((method) => convert(wrapper, decorated.type, method));
+  });
+}
+
+/** Finds the `@NavaiFunction()` methods of the app's providers and controllers. */
 @Injectable()
 export class ProviderExplorer {
   constructor(@Inject(DiscoveryService) private readonly discovery: DiscoveryService) {}
 
-  explore(): FoundFunction[] {
-    this.refuseControllers();
-    const byName = new Map<string, FoundFunction>();
-    const seen = new Set<Constructor>();
-    // A class's own provider goes first: a factory elsewhere may only pass its instance on.
-    const providers = this.discovery.getProviders().filter(({ isAlias }) => !isAlias);
-    for (const provider of providers.sort((a, b) => Number(a.isNotMetatype) - Number(b.isNotMetatype))) {
-      const decorated = decoratedClassOf(provider);
-      if (!decorated || seen.has(decorated.type)) continue;
-      seen.add(decorated.type);
-      for (const found of decorated.methods.map((method) => toFound(provider, decorated.type, method))) {
-        const other = byName.get(found.name);
-        if (other) {
-          throw new Error(
-            `${other.place} and ${found.place} are both named "${found.name}". ` +
-              'Give one a name: @NavaiFunction({ name }).',
-          );
-        }
-        byName.set(found.name, found);
-      }
-    }
-    return [...byName.values()];
+  routes(): FoundFunction[] {
+    return foundIn(this.discovery.getControllers(), toRoute);
   }
 
-  private refuseControllers(): void {
-    for (const controller of this.discovery.getControllers()) {
-      const decorated = decoratedClassOf(controller);
-      if (!decorated) continue;
-      throw new Error(
-        `${decorated.type.name}.${decorated.methods[0].key}: @NavaiFunction() is on a controller. ` +
-          'Move the method to a provider, and call that from the controller.',
-      );
+  explore(): FoundFunction[] {
+    const routes = this.routes();
+    const controllers = new Set(routes.map(({ classRef }) => classRef));
+    // A class's own provider goes first: a factory elsewhere may only pass its instance on.
+    const providers = this.discovery.getProviders().filter(({ isAlias }) => !isAlias);
+    providers.sort((a, b) => Number(a.isNotMetatype) - Number(b.isNotMetatype));
+    // A controller that is also provided must not be called past its route's guards.
+    const methods = foundIn(providers, toFound).filter(({ classRef }) => !controllers.has(classRef));
+    const byName = new Map<string, FoundFunction>();
+    for (const found of [...methods, ...routes]) {
+      const other = byName.get(found.name);
+      if (other) {
+        throw new Error(
+          `${other.place} and ${found.place} are both named "${found.name}". Give one a name: @NavaiFunction({ name }).`,
+        );
+      }
+      byName.set(found.name, found);
     }
+    return [...byName.values()];
   }
 }

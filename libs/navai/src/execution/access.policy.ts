@@ -77,7 +77,8 @@ export class AccessPolicy {
     if (fn) {
       // The route ran the global guards too, but only here do they see the function's metadata.
       let refusal: { reason: unknown } | undefined;
-      if (globalGuards.length > 0) {
+      // A route function meets them at its route, with its own params and body.
+      if (globalGuards.length > 0 && !fn.route) {
         await runGuards(globalGuards, call, fn.found).catch((reason: unknown) => (refusal = { reason }));
       }
       call.throwIfOverdue();

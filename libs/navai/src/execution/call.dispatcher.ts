@@ -2,6 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { FunctionCatalog } from '../catalog/function.catalog.js';
 import type { CallInput } from '../catalog/input/function-input.js';
 import type { PreparedFunction } from '../catalog/prepared-function.js';
+import type { RouteCallInput } from '../catalog/route/route-input.js';
 import { badRequest, NavaiError } from '../errors/navai.error.js';
 import { isThenable } from '../protocol/deadline.js';
 import { Settings } from '../settings/settings.js';
@@ -14,6 +15,7 @@ import { FunctionRunner } from './function.runner.js';
 import { pipesOf } from './invoke.js';
 import { RiskyCalls } from './ledger/risky-calls.js';
 import type { Outcome } from './outcome.js';
+import { RouteCaller } from './route/route.caller.js';
 
 type Answer = Outcome | Promise<Outcome>;
 
@@ -38,6 +40,7 @@ export class CallDispatcher {
     @Inject(AccessPolicy) private readonly access: AccessPolicy,
     @Inject(RiskyCalls) private readonly riskyCalls: RiskyCalls,
     @Inject(FunctionRunner) private readonly runner: FunctionRunner,
+    @Inject(RouteCaller) private readonly routes: RouteCaller,
     @Inject(CallsInFlight) private readonly inFlight: CallsInFlight,
   ) {}
 
@@ -69,8 +72,12 @@ export class CallDispatcher {
     const whole = readPayload(request.payload);
     const { payload, token } = fn.found.options.confirm ? splitToken(whole) : { payload: whole, token: undefined };
     refuseConstructorArgs(fn, payload, this.settings.allowConstructorArgs);
-    const proceed = (input: CallInput): Answer =>
-      this.decide(fn, call, input, request.confirmationToken || token, () => this.runner.intercepted(fn, call, input));
+    const proceed = (input: CallInput): Answer => {
+      const decide = (start: () => unknown): Answer =>
+        this.decide(fn, call, input, request.confirmationToken || token, start);
+      if (fn.route) return this.routes.call(fn, call, (input as RouteCallInput).request, decide);
+      return decide(() => this.runner.intercepted(fn, call, input));
+    };
     const reading = fn.input.read(payload, pipesOf(fn, call));
     return isThenable(reading) ? call.inTime(reading, this.settings.timeoutMs).then(proceed) : proceed(reading);
   }

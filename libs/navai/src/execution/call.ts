@@ -24,7 +24,7 @@ const DETACHED_RESPONSE: object = Object.freeze({ header: ignore, setHeader: ign
 
 /** One caller's request, and whether they still want an answer. */
 export class Call {
-  readonly req: NavaiRequest;
+  req: NavaiRequest;
   readonly res: object;
   callId?: string;
   /** It came through the execute route, whose own guards Nest has run. */
@@ -75,6 +75,15 @@ export class Call {
 
   abort(reason: unknown): void {
     this.watch().abort(reason);
+  }
+
+  /** For a route function: the request as the route's own guards left it, over what ours left. */
+  seeAlso(inner: object): void {
+    const outer = this.req;
+    this.req = new Proxy(inner, {
+      get: (target, key) => Reflect.get(target, key) ?? Reflect.get(outer, key),
+    }) as NavaiRequest;
+    this.cachedContext = undefined;
   }
 
   /** Bounds a step that comes before the function. */

@@ -7,6 +7,7 @@ import {
   INJECTABLE_WATERMARK,
   INTERCEPTORS_METADATA,
   PARAMTYPES_METADATA,
+  PATH_METADATA,
   PIPES_METADATA,
   VERSION_METADATA,
 } from '@nestjs/common/constants.js';
@@ -31,6 +32,12 @@ export function copyMetadata(from: object, to: object): void {
     Reflect.defineMetadata(key, addsUp ? [...new Set([...(Reflect.getMetadata(key, to) ?? []), ...value])] : value, to);
   }
 }
+
+export const setGuards = (handler: object, guards: unknown[]): void =>
+  Reflect.defineMetadata(GUARDS_METADATA, guards, handler);
+
+/** Nest copies a route's metadata to the function that it gives the adapter. */
+export const isRouteHandler = (handler: object): boolean => Reflect.hasMetadata(PATH_METADATA, handler);
 
 export const isMarkedForInjection = (type: object): boolean =>
   Reflect.hasMetadata(INJECTABLE_WATERMARK, type) || Reflect.hasMetadata(CONTROLLER_WATERMARK, type);

@@ -71,7 +71,9 @@ export class InputReader {
   }
 
   private tolerate(reading: Reading, sent: unknown): Reading {
-    return this.mode === 'tolerant' && reading.value === undefined ? accept(sent, true) : reading;
+    // Not a rounded number, whose fault no route could see.
+    const passes = this.mode === 'tolerant' && reading.value === undefined && reading.issues[0]?.message !== ROUNDED;
+    return passes ? accept(sent, true) : reading;
   }
 
   private isDateText(schema: JsonSchema): boolean {

@@ -21,6 +21,14 @@ const TYPES_WITHOUT_JSON = new Set<unknown>([BigInt, Symbol, Function, Promise, 
 
 const isRuleOfInnerArray = ({ each, name = '' }: Constraint): boolean => each && ARRAY_RULE.test(name);
 
+/** Only a plain type is taken from TypeScript's, for a field whose rules name none. */
+function scalarTypeOf(hint: JsonSchema): JsonSchema {
+  const isScalar = ({ type, format }: JsonSchema): boolean => !format && /^(string|number|boolean)$/.test(`${type}`);
+  const branches = branchesOf(hint)?.filter(({ type }) => type !== 'null');
+  if (branches) return branches.every(isScalar) ? { anyOf: branches.map(scalarTypeOf) } : {};
+  return isScalar(hint) ? { type: hint.type, ...(hint.enum && { enum: hint.enum }) } : {};
+}
+
 interface Use {
   /** The DTO's TypeScript type. */
   hint?: JsonSchema;
@@ -58,11 +66,7 @@ export function dtoJsonSchema(
       if (TYPES_WITHOUT_JSON.has(field.valueType)) {
         fields.refuse(`${owner.name}.${field.key} has a type that JSON lacks. Take a string, and add @IsString()`);
       }
-      const isScalar = (branchesOf(itemHint) ?? [itemHint]).every(({ type }) =>
-        /^(string|number|boolean)$/.test(`${type}`),
-      );
-      const { type, anyOf, enum: choices } = isScalar && field.transforms.length === 0 ? itemHint : ({} as JsonSchema);
-      return EMITTED_TYPES.get(field.valueType) ?? (itemHint.format ? {} : { type, anyOf, enum: choices });
+      return EMITTED_TYPES.get(field.valueType) ?? (field.transforms.length === 0 ? scalarTypeOf(itemHint) : {});
     };
     const forValue = field.constraints.filter(({ each }) => each || !field.isArray);
     const value = field.nested ? nestedSchema(field.nested, itemHint) : constraintSchema(forValue, declared);

@@ -1,0 +1,59 @@
+import {
+  DefaultValuePipe,
+  ParseArrayPipe,
+  ParseBoolPipe,
+  ParseDatePipe,
+  ParseEnumPipe,
+  ParseFloatPipe,
+  ParseIntPipe,
+  ParseUUIDPipe,
+  ValidationPipe,
+} from '@nestjs/common';
+import { enumValues, oneOf } from '../../schema/dto/constraints.js';
+import { dateSchema, type JsonSchema, TEXT_MARK } from '../../schema/json-schema.js';
+
+/** The protected fields of Nest's own pipes. */
+interface PipeFields {
+  options?: { optional?: boolean; items?: unknown; separator?: string };
+  enumType?: Record<string, unknown>;
+  defaultValue?: unknown;
+}
+
+/** What the pipes of one parameter say of it. */
+export interface PipeFacts {
+  schema?: JsonSchema;
+  /** The class of a list's items. */
+  items?: unknown;
+  isRequired?: boolean;
+  defaultValue?: unknown;
+  /** One of the app's may turn the value into anything, such as an id into its entity. */
+  hasOwnPipe: boolean;
+}
+
+const SCHEMAS: [pipe: object, schemaOf: (fields: PipeFields) => JsonSchema][] = [
+  [ParseIntPipe, () => ({ type: 'integer' })],
+  [ParseFloatPipe, () => ({ type: 'number' })],
+  [ParseBoolPipe, () => ({ type: 'boolean' })],
+  [ParseUUIDPipe, () => ({ type: 'string', format: 'uuid' })],
+  [ParseDatePipe, dateSchema],
+  [ParseEnumPipe, ({ enumType = {} }) => oneOf([...new Set(enumValues(enumType))])],
+  [ParseArrayPipe, ({ options }) => ({ type: 'array', items: {}, [TEXT_MARK]: options?.separator ?? ',' })],
+];
+
+const isA = (pipe: unknown, type: object): boolean =>
+  pipe === type || (typeof pipe === 'function' ? pipe.prototype : pipe) instanceof (type as new () => object);
+
+export function pipeFacts(pipes: unknown[]): PipeFacts {
+  const facts: PipeFacts = { hasOwnPipe: false };
+  for (const pipe of pipes) {
+    const fields = pipe as PipeFields;
+    const [, schemaOf] = SCHEMAS.find(([type]) => isA(pipe, type)) ?? [];
+    if (isA(pipe, DefaultValuePipe)) Object.assign(facts, { isRequired: false, defaultValue: fields.defaultValue });
+    else if (!schemaOf) facts.hasOwnPipe ||= !isA(pipe, ValidationPipe);
+    else if (!facts.schema && !facts.hasOwnPipe) {
+      facts.isRequired ??= !fields.options?.optional;
+      Object.assign(facts, { schema: schemaOf(fields), items: fields.options?.items });
+    }
+  }
+  return facts;
+}

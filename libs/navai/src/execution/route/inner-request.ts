@@ -1,0 +1,61 @@
+// A request to the app's own server that never leaves the process.
+import { type ClientRequest, createServer, type IncomingHttpHeaders, request, type Server } from 'node:http';
+import { type Duplex, duplexPair } from 'node:stream';
+import type { TLSSocket } from 'node:tls';
+
+export interface InnerRequest {
+  method: string;
+  url: string;
+  headers: IncomingHttpHeaders;
+  body?: string;
+  /** The caller's, whose address and TLS state the inner one takes. */
+  socket?: Partial<TLSSocket>;
+}
+
+/** A plain server around the app's request listeners, because an HTTPS or HTTP/2 one expects a handshake. */
+export function innerServerOf(appServer: Server): Server {
+  const { maxHeaderSize } = appServer as { maxHeaderSize?: number };
+  return createServer({ maxHeaderSize }, (req, res) => {
+    for (const listener of appServer.listeners('request')) listener.call(appServer, req, res);
+  });
+}
+
+function returnThis<T>(this: T): T {
+  return this;
+}
+
+function socketPair(caller: Partial<TLSSocket> = {}): [client: Duplex, server: Duplex] {
+  const [client, server] = duplexPair();
+  const { remoteAddress, remotePort, remoteFamily, localAddress, localPort, encrypted, authorized } = caller;
+  Object.assign(server, { remoteAddress, remotePort, remoteFamily, localAddress, localPort });
+  Object.assign(server, {
+    setTimeout: returnThis,
+    setNoDelay: returnThis,
+    setKeepAlive: returnThis,
+    address: () => caller.address?.() ?? {},
+  });
+  if (encrypted)
+    Object.assign(server, {
+      encrypted,
+      authorized,
+      getPeerCertificate: (detailed?: boolean) => caller.getPeerCertificate?.(detailed),
+    });
+  // Unlike sockets, the two ends do not tell each other that they are gone.
+  client.once('close', () => server.destroy());
+  server.once('close', () => client.readable && client.push(null));
+  return [client, server];
+}
+
+/** Sends the request. `mark` is shown the server's end of it first, which is `req.socket` there. */
+export function sendInner(
+  server: Server,
+  { method, url, headers, body, socket }: InnerRequest,
+  mark: (socket: object) => void,
+): ClientRequest {
+  const [client, inner] = socketPair(socket);
+  const outgoing = request({ method, path: url, headers, createConnection: () => client });
+  mark(inner);
+  server.emit('connection', inner);
+  // As bytes, so that the headers are written as Latin-1 and not with the body.
+  return outgoing.end(body === undefined ? undefined : Buffer.from(body));
+}
