@@ -37,4 +37,4 @@ await compile('esm', files);
 const commonJsFiles = files.filter((file) => file !== fileLoader && !file.includes('/cli/'));
 await compile('cjs', commonJsFiles, { supported: { 'dynamic-import': false } });
 await compile('cjs', [fileLoader]);
-chmodSync(`${dist}/esm/cli/main.js`, 0o755);
+for (const command of ['main', 'nestjs-navai']) chmodSync(`${dist}/esm/cli/${command}.js`, 0o755);

@@ -1,0 +1,86 @@
+import type TS from 'typescript';
+import type { GeneratedParameter } from '../../../protocol/generated-types.js';
+import type { Definitions } from '../schema/definitions.js';
+import type { Finding } from '../schema/draft.js';
+import { withDefault } from '../schema/keywords.js';
+import { exactSchemaOf, lenientSchemaOf, type ParameterType } from '../schema/parameter-schema.js';
+import { writtenTypeOf } from '../schema/written-type.js';
+import { isConstructible } from '../source/class-rules.js';
+import { commentsOf, type PlacedComment } from '../source/comments.js';
+import { type Compiler, membersOf, takesUndefined } from '../source/compiler.js';
+import type { Found, FoundParameter } from './found.js';
+import type { Role } from './roles.js';
+import { hasOwnSchema, pipeInputOf } from './route-pipes.js';
+
+const SERVER_FIX: Record<Found['kind'], string> = {
+  method: 'have the server fill the parameter: @NavaiContext((context) => …)',
+  route: 'have the server fill the parameter with a custom decorator',
+  export: 'name the parameter "context" if it is the context',
+};
+
+function isOptional(compiler: Compiler, { node, type }: FoundParameter): boolean {
+  const { ts, checker } = compiler;
+  if (node.dotDotDotToken) return !checker.isTupleType(type) || (type as TS.TupleTypeReference).target.minLength === 0;
+  if (node.questionToken || node.initializer || takesUndefined(compiler, type)) return true;
+  if (!/\.[cm]?jsx?$/.test(node.getSourceFile().fileName)) return false;
+  // As for the compiler: in JavaScript, a parameter with no type may be left out.
+  return (type.flags & ts.TypeFlags.Any) !== 0 && (!writtenTypeOf(compiler, node) || checker.isOptionalParameter(node));
+}
+
+/** What the function's comments say of this parameter, and of its fields as `@param options.limit`. */
+function commentsFor(found: Found, index: number, comments: PlacedComment[]): Pick<ParameterType, 'own' | 'comments'> {
+  const names = found.parameters.map(({ node }) => node.name.getText());
+  const own: PlacedComment[] = [];
+  const fields = new Map<string, PlacedComment>();
+  for (const { named, node } of comments) {
+    // A destructured parameter has no name, so its tag is known by its place.
+    const spare = [...named.keys()].filter((key) => !key.includes('.') && !names.includes(key));
+    const place = names.slice(0, index).filter((each) => /^[{[]/.test(each)).length;
+    const name = /^[{[]/.test(names[index]) ? spare[place] : names[index];
+    for (const [key, comment] of named) {
+      const field = key.startsWith(`${name}.`) ? key.slice(name.length + 1) : undefined;
+      if (key === name) own.push({ ...comment, node });
+      else if (field && !fields.has(field)) fields.set(field, { ...comment, node });
+    }
+  }
+  return { own, comments: fields };
+}
+
+export function parameterEntryOf(
+  compiler: Compiler,
+  { found, index, role, comments }: { found: Found; index: number; role: Role; comments: PlacedComment[] },
+  definitions: Definitions,
+): { entry: GeneratedParameter; findings: Finding[] } {
+  const { ts, checker } = compiler;
+  const { node, type: declared } = found.parameters[index];
+  const name = ts.isIdentifier(node.name) ? node.name.text : undefined;
+  const optional = isOptional(compiler, found.parameters[index]);
+  const entry = { name, optional: optional || undefined, rest: node.dotDotDotToken && true };
+  if (role.filledBy !== 'caller')
+    return { entry: { ...entry, context: role.filledBy === 'context' || undefined }, findings: [] };
+
+  const piped = role.binding && pipeInputOf(compiler, role.binding);
+  const written = piped ? undefined : writtenTypeOf(compiler, node);
+  // `x = null` with no annotation is `any` to the app's author.
+  const isOnlyNull =
+    !written && membersOf(declared).every(({ flags }) => flags & (ts.TypeFlags.Null | ts.TypeFlags.Undefined));
+  const type = piped ?? (isOnlyNull ? checker.getAnyType() : declared);
+  const isLenient = role.isDto || (role.binding !== undefined && hasOwnSchema(compiler, role.binding));
+  const isClass = role.reflected !== undefined && role.reflected.symbol === checker.getNonNullableType(type).symbol;
+  const instance = isClass && !isLenient && isConstructible(compiler, checker.getNonNullableType(type));
+  const said = commentsFor(found, index, comments);
+  const parameter: ParameterType = {
+    type,
+    place: { path: name ?? `parameter ${index + 1}`, node, written },
+    own: [...commentsOf(ts, [node]), ...said.own],
+    comments: said.comments,
+    isOptional: optional,
+    isBuilt: instance || (isClass && role.isDto),
+  };
+  const { draft, findings } = isLenient
+    ? lenientSchemaOf(compiler, parameter)
+    : exactSchemaOf(compiler, parameter, SERVER_FIX[found.kind]);
+  if (!draft) return { entry: { ...entry, omitted: true }, findings };
+  const schema = definitions.publish(withDefault(compiler, draft, node.initializer));
+  return { entry: { ...entry, instance: instance || undefined, schema }, findings };
+}

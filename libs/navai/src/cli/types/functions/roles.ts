@@ -1,0 +1,88 @@
+import type TS from 'typescript';
+import { hasRules } from '../source/class-rules.js';
+import type { Compiler } from '../source/compiler.js';
+import { decoratorUses, type Use } from '../source/decorators.js';
+import { isFromLibrary, isFromNest, symbolAt } from '../source/symbols.js';
+import { withoutNullish, writtenTypeOf } from '../schema/written-type.js';
+import type { Found, FoundParameter } from './found.js';
+
+export interface Role {
+  filledBy: 'caller' | 'server' | 'context';
+  /** The class that `design:paramtypes` gives the boot. It can apply the rules of no other, and build no other. */
+  reflected?: TS.Type;
+  isDto: boolean;
+  /** Its `@Param()`, `@Query()` or `@Body()`. */
+  binding?: Use;
+}
+
+const CONTEXT_TYPE = /^Navai(Function|Frontend)Context$/;
+const FROM_CALLER = /^(Param|Query|Body)$/;
+const FROM_SERVER =
+  /^(Req|Request|Res|Response|Next|Ip|Session|Headers|HostParam|RawBody|UploadedFiles?|createParamDecorator)$/;
+
+function isFromServer({ checker }: Compiler, use: Use): boolean {
+  if (isFromLibrary(use, 'NavaiContext') || isFromNest(use, FROM_SERVER)) return true;
+  // All that a package's typings keep of createParamDecorator() is the name of this parameter.
+  const signatures = use.symbol ? checker.getTypeOfSymbol(use.symbol).getCallSignatures() : [];
+  return signatures.some(({ parameters }) => parameters[0]?.name === 'dataOrPipes');
+}
+
+function destructures({ ts }: Compiler, { name }: TS.ParameterDeclaration, key: string): boolean {
+  const keyOf = (element: TS.BindingElement): string => (element.propertyName ?? element.name).getText();
+  return (
+    ts.isObjectBindingPattern(name) &&
+    name.elements.some((each) => !each.dotDotDotToken && keyOf(each).replace(/['"]/g, '') === key)
+  );
+}
+
+function isTypedAsContext(compiler: Compiler, { node, type }: FoundParameter): boolean {
+  const written = writtenTypeOf(compiler, node);
+  if (written && CONTEXT_TYPE.test(withoutNullish(compiler, written).getText().replace(/<.*/s, ''))) return true;
+  // By its members, so that an alias, a subtype and a Pick count too.
+  const ownerOf = ({ parent }: TS.Node): string => (parent as TS.NamedDeclaration | undefined)?.name?.getText() ?? '';
+  const properties = compiler.checker.getNonNullableType(type).getProperties();
+  return properties.some(({ declarations }) => declarations?.some((each) => CONTEXT_TYPE.test(ownerOf(each))));
+}
+
+/** `{ navigate }` in a frontend function, which has no name to go by. */
+function takesNavigate(compiler: Compiler, { node, type }: FoundParameter): boolean {
+  const property = destructures(compiler, node, 'navigate') ? type.getProperty('navigate') : undefined;
+  const held = property && compiler.checker.getTypeOfSymbol(property);
+  return held !== undefined && (held.getCallSignatures().length > 0 || !writtenTypeOf(compiler, node));
+}
+
+function reflectedClassOf(compiler: Compiler, { type: written }: TS.ParameterDeclaration): TS.Type | undefined {
+  const { ts, checker, keepsNull } = compiler;
+  const node = written && !keepsNull ? withoutNullish(compiler, written) : written;
+  const symbol = node && ts.isTypeReferenceNode(node) ? symbolAt(compiler, node.typeName) : undefined;
+  return node && symbol && symbol.flags & ts.SymbolFlags.Class ? checker.getTypeFromTypeNode(node) : undefined;
+}
+
+/** Who fills each parameter. */
+export function rolesOf(compiler: Compiler, { kind, parameters, hasInputSchema }: Found): Role[] {
+  let isInputTaken = hasInputSchema;
+  let isFirst = true;
+  return parameters.map((parameter) => {
+    const { node } = parameter;
+    const uses = decoratorUses(compiler, node);
+    const reflected = kind === 'export' ? undefined : reflectedClassOf(compiler, node);
+    const isDto = reflected !== undefined && hasRules(compiler, reflected);
+    const binding = uses.find((use) => isFromNest(use, FROM_CALLER));
+    const role = (filledBy: Role['filledBy']): Role => ({ filledBy, reflected, isDto, binding });
+
+    const filler = binding ? undefined : uses.find((use) => isFromServer(compiler, use));
+    if (filler && !(isFromLibrary(filler, 'NavaiContext') && filler.args.length === 0)) return role('server');
+    if (isTypedAsContext(compiler, parameter)) return role('context');
+    if (kind === 'export' && takesNavigate(compiler, parameter)) return role('context');
+    if (filler) return role('server');
+    const isMarked = uses.some((use) => isFromLibrary(use, 'NavaiParam'));
+    if (!isMarked && !binding) {
+      const looksLikeContext = /^_?(context|ctx)$/.test(node.name.getText()) || destructures(compiler, node, 'req');
+      if (looksLikeContext || kind === 'route') return role('server');
+    }
+    if (isInputTaken && !isMarked && !isDto) return role('server');
+    isInputTaken ||= isFirst && isDto && kind !== 'route';
+    isFirst = false;
+    return role('caller');
+  });
+}

@@ -1,0 +1,87 @@
+import type TS from 'typescript';
+import { hasRules } from '../source/class-rules.js';
+import { commentsOf, type PlacedComment } from '../source/comments.js';
+import { isBuiltIn, isInApp } from '../source/compiler.js';
+import { classOf } from '../source/lineage.js';
+import type { Converter } from './converter.js';
+import { below, type Draft, type Place, Unsendable } from './draft.js';
+import { withDefault } from './keywords.js';
+import { propertiesOf, type Property } from './properties.js';
+import { isGeneric, labelOf } from './type-names.js';
+
+export interface ObjectRules {
+  /** The value is made with `new`, so its class gives the methods and the initial values. */
+  isBuilt?: boolean;
+  /** What `@param options.limit` and the like say, by field. */
+  comments?: ReadonlyMap<string, PlacedComment>;
+}
+
+// Looked at before any field is converted, so that a stream or a transaction fails without being explored.
+function refuseBehaviour({ compiler }: Converter, type: TS.Type, properties: Property[], place: Place): void {
+  const found = properties.find(({ isOptional, isFunction, isHidden }) => !isOptional && (isFunction || isHidden));
+  if (!found) return;
+  const label = labelOf(compiler, type);
+  if (!type.getSymbol()?.declarations?.some(isInApp) && !label.startsWith('{')) {
+    throw new Unsendable(place, `of type ${label}`);
+  }
+  throw new Unsendable(found.place, found.isFunction ? 'a function' : 'a private member');
+}
+
+function otherKeysOf(converter: Converter, type: TS.Type, place: Place): Draft | false {
+  const { ts, checker } = converter.compiler;
+  const indexes = checker.getIndexInfosOfType(type).filter(({ keyType }) => !(keyType.flags & ts.TypeFlags.ESSymbol));
+  const index = indexes.find(({ keyType }) => keyType.flags & ts.TypeFlags.String) ?? indexes[0];
+  if (!index || index.type.flags & (ts.TypeFlags.Never | ts.TypeFlags.VoidLike)) return false;
+  if (!(index.keyType.flags & ts.TypeFlags.String)) converter.note('unchecked', place, 'takes any text as a key.');
+  const { declaration } = index;
+  const at = { ...below(place, '[key]'), ...(declaration && { node: declaration, written: declaration.type }) };
+  return declaration
+    ? converter.field(index.type, at, commentsOf(ts, [declaration]))
+    : converter.convert(index.type, at);
+}
+
+export function objectOf(converter: Converter, type: TS.Type, place: Place, rules: ObjectRules = {}): Draft {
+  const { compiler } = converter;
+  const { ts, checker } = compiler;
+  const node = classOf(compiler, type);
+  const isForgiving = converter.mode !== 'exact' && node !== undefined && isInApp(node);
+  const isBuilt = rules.isBuilt || isForgiving;
+  const all = propertiesOf(compiler, type, place)
+    .filter((each) => !isBuilt || !(each.isOnPrototype || each.isHidden || (each.isFunction && each.initializer)))
+    .map((each) => ({ ...each, isOptional: each.isOptional || (isBuilt && each.initializer !== undefined) }));
+  if (all.length === 0 && checker.typeToString(type) === 'never') throw new Unsendable(place, 'never');
+  if (all.length === 0 && isGeneric(compiler, type) && checker.getIndexInfosOfType(type).length === 0) {
+    converter.note('unchecked', place, `is the generic type ${labelOf(compiler, type)}.`);
+    return { type: 'object' };
+  }
+  if (!isForgiving) refuseBehaviour(converter, type, all, place);
+  if (converter.mode === 'exact' && hasRules(compiler, type)) {
+    const text = `is checked by its type alone: the rules of ${labelOf(compiler, type)} apply only where a method's parameter names that class.`;
+    converter.note('unchecked', place, text);
+  }
+
+  const entries: [string, Draft][] = [];
+  const required: string[] = [];
+  for (const property of all.filter(({ isHidden }) => !isHidden)) {
+    const { name, place: at, isOptional } = property;
+    const comments = [rules.comments?.get(name) ?? [], commentsOf(ts, property.declarations)].flat();
+    const draft = converter.attempt(() => {
+      if (property.isFunction) throw new Unsendable(at, 'a function');
+      return converter.field(property.type, at, comments);
+    });
+    if (!(draft instanceof Unsendable)) {
+      entries.push([name, withDefault(compiler, draft, isBuilt ? property.initializer : undefined)]);
+      if (!isOptional) required.push(name);
+    } else if (isOptional || isForgiving) converter.leaveOut(at, draft);
+    else throw draft;
+  }
+  const described = isBuiltIn(compiler, type.getSymbol()) ? [] : commentsOf(ts, type.getSymbol()?.declarations);
+  const additionalProperties = otherKeysOf(converter, type, place);
+  return {
+    type: 'object',
+    description: described.find(({ summary }) => summary)?.summary,
+    ...((entries.length > 0 || !additionalProperties) && { properties: Object.fromEntries(entries) }),
+    ...(required.length > 0 && { required }),
+    additionalProperties,
+  };
+}

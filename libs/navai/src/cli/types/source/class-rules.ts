@@ -1,0 +1,50 @@
+import type TS from 'typescript';
+import { type Compiler, isInApp } from './compiler.js';
+import { decoratorUses, type Use } from './decorators.js';
+import { classOf, hasModifier, lineageOf } from './lineage.js';
+
+/** Packages whose decorators are known to validate nothing. */
+const NOT_VALIDATORS =
+  /^(@nestjs\/(common|swagger|graphql|mongoose|typeorm|sequelize)|@(mikro-orm|typegoose|automapper|types)\/.+|class-transformer|typeorm|sequelize-typescript|type-graphql|reflect-metadata|typescript)$/;
+
+// A decorator of an unknown package may well be a rule.
+const mayBeRule = (use: Use): boolean =>
+  /^([A-Z]|registerDecorator$)/.test(use.name) && !NOT_VALIDATORS.test(use.package ?? '');
+
+const verdicts = new WeakMap<TS.Type, boolean>();
+
+function findRules(compiler: Compiler, type: TS.Type): boolean {
+  const { ts, checker } = compiler;
+  const node = classOf(compiler, type);
+  if (!node) return false;
+  // nestjs-zod and its kin keep their schema on the class.
+  const statics = checker.getTypeOfSymbol(type.symbol);
+  if (statics.getProperty('isZodDto') || statics.getProperty('~standard')) return true;
+  return lineageOf(compiler, node).some((level) =>
+    isInApp(level)
+      ? level.members.some(
+          (member) => !ts.isMethodDeclaration(member) && decoratorUses(compiler, member).some(mayBeRule),
+        )
+      : false,
+  );
+}
+
+/** Whether the type is a class that brings its own validation. */
+export function hasRules(compiler: Compiler, type: TS.Type): boolean {
+  if (!verdicts.has(type)) verdicts.set(type, findRules(compiler, type));
+  return verdicts.get(type) === true;
+}
+
+/** Whether the type is a class of the app that `new` builds with no arguments. */
+export function isConstructible(compiler: Compiler, type: TS.Type): boolean {
+  const { ts, checker } = compiler;
+  const node = classOf(compiler, type);
+  if (!node || !isInApp(node) || hasModifier(compiler, node, ts.ModifierFlags.Abstract)) return false;
+  const takesNothing = ({ declaration }: TS.Signature): boolean =>
+    !declaration ||
+    (!hasModifier(compiler, declaration, ts.ModifierFlags.NonPublicAccessibilityModifier) &&
+      declaration.parameters.every(
+        (each) => ts.isParameter(each) && (each.dotDotDotToken || checker.isOptionalParameter(each)),
+      ));
+  return checker.getTypeOfSymbol(type.symbol).getConstructSignatures().some(takesNothing);
+}

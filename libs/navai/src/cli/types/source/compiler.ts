@@ -1,0 +1,38 @@
+import type TS from 'typescript';
+import type { TypeScript } from '../../typescript.js';
+
+export interface Compiler {
+  ts: TypeScript;
+  program: TS.Program;
+  checker: TS.TypeChecker;
+  /** Whether the app itself has strictNullChecks, which decides what its build emits for `Dto | null`. */
+  keepsNull: boolean;
+}
+
+/** The nodes below `root` that pass the test, in source order. */
+export function findAll<T extends TS.Node>(root: TS.Node, test: (node: TS.Node) => node is T): T[] {
+  const found: T[] = [];
+  const visit = (node: TS.Node): void => {
+    if (test(node)) found.push(node);
+    node.forEachChild(visit);
+  };
+  root.forEachChild(visit);
+  return found;
+}
+
+export const isInApp = (node: TS.Node): boolean => !node.getSourceFile().isDeclarationFile;
+
+export const isInPackage = (node: TS.Node): boolean => node.getSourceFile().fileName.includes('/node_modules/');
+
+/** Declared by TypeScript itself, as `Date` and `Partial` are. */
+export const isBuiltIn = ({ program }: Compiler, symbol: TS.Symbol | undefined): boolean =>
+  symbol?.declarations?.some((node) => program.isSourceFileDefaultLibrary(node.getSourceFile())) ?? false;
+
+/** A union's members, or the type alone. */
+export const membersOf = (type: TS.Type): readonly TS.Type[] => (type.isUnion() ? type.types : [type]);
+
+export const takesUndefined = ({ ts }: Compiler, type: TS.Type): boolean =>
+  membersOf(type).some(({ flags }) => flags & ts.TypeFlags.VoidLike);
+
+/** By code unit, so that no locale changes the file. */
+export const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);
