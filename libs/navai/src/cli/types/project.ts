@@ -5,11 +5,12 @@ import { isDeclarationFile } from '../../protocol/collect.js';
 import { withSlashes } from '../../settings/folder.settings.js';
 import { loadTypeScript, readTsconfig, type TypeScript } from '../typescript.js';
 import type { Compiler } from './source/compiler.js';
-import { brandTaggedAliases } from './source/tagged-aliases.js';
+import { parseWithTags } from './source/tagged-aliases.js';
 
 export const DEFAULT_OUTPUT = 'src/navai.types.ts';
 
-const TEST_FILE = /^(\.\.\/)*((apps|libs)\/[^/]+\/)?tests?\/|(^|\/)__(tests|mocks)__\/|[.-](spec|test)\.[cm]?[jt]sx?$/;
+const TEST_FILE =
+  /^(\.\.\/)*((apps|libs)\/[^/]+\/)?tests?\/|(^|\/)__(tests|mocks)__\/|\.(\w+-)?(spec|test)\.[cm]?[jt]sx?$/;
 
 const realPathOf = (path: string): string =>
   existsSync(path) ? realpathSync(path) : join(realPathOf(dirname(path)), basename(path));
@@ -67,7 +68,7 @@ export class Project {
       if (text === undefined) return undefined;
       if (!name.includes('/node_modules/')) this.inputs.add(name);
       if (this.parsed.get(name)?.text !== text) {
-        const file = brandTaggedAliases(ts, text, (source) => ts.createSourceFile(name, source, version));
+        const file = parseWithTags(ts, name, text, version);
         this.parsed.set(name, { text, file });
       }
       return this.parsed.get(name)?.file;

@@ -1,4 +1,4 @@
-import { type FSWatcher, watch } from 'node:fs';
+import { existsSync, type FSWatcher, watch } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
 import { messageOf } from '../../protocol/thrown.js';
@@ -7,8 +7,10 @@ import type { Project } from './project.js';
 
 // An editor saves in several steps, and a checkout changes many files.
 const SETTLE_MS = 100;
-const SOURCE_OR_FOLDER = /\.([cm]?[jt]sx?|json|env)$|^[^.]+$/;
+const SOURCE = /\.([cm]?[jt]sx?|json|env)$/;
 const NOT_SOURCES = ['**/node_modules', '**/dist', '**/coverage'];
+
+const isFolder = (path: string): boolean => existsSync(`${path}/.`);
 
 function foldersOf(project: Project): Set<string> {
   const below = globSync('**', { cwd: project.folder, onlyDirectories: true, absolute: true, ignore: NOT_SOURCES });
@@ -22,8 +24,10 @@ export async function watchProject(project: Project, update: () => Promise<unkno
   let running = Promise.resolve();
   let timer: NodeJS.Timeout | undefined;
 
+  const isRelevant = (path: string): boolean =>
+    SOURCE.test(path) ? path !== project.output : watchers.has(path) || isFolder(path);
   const onChange = (folder: string, name: string | null): void => {
-    if (name && (join(folder, name) === project.output || !SOURCE_OR_FOLDER.test(name))) return;
+    if (name && !isRelevant(join(folder, name))) return;
     clearTimeout(timer);
     timer = setTimeout(() => (running = running.then(run)), SETTLE_MS);
   };

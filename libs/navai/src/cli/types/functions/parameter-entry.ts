@@ -71,7 +71,7 @@ export function parameterEntryOf(
   const said = commentsFor(found, index, comments);
   const parameter: ParameterType = {
     type,
-    place: { path: name ?? `parameter ${index + 1}`, node, written },
+    place: { path: name ?? `arg${index + 1}`, node, written },
     own: [...commentsOf(ts, [node]), ...said.own],
     comments: said.comments,
     isOptional: optional,

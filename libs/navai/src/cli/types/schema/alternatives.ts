@@ -22,7 +22,9 @@ function groupsOf({ ts }: Compiler, types: TS.Type[]): Group[] {
     const parts = type.isIntersection() ? type.types : [type];
     const aliases = parts.flatMap((part) => aliasBrandedBy(ts, part) ?? []).reverse();
     const key = aliases.map(positionOf).join();
-    if (!groups.has(key)) groups.set(key, { comments: commentsOf(ts, aliases), types: [] });
+    // Only a field takes an alias's summary, or `Email | null` would say it twice.
+    const comments = commentsOf(ts, aliases).map((comment) => ({ ...comment, summary: undefined }));
+    if (!groups.has(key)) groups.set(key, { comments, types: [] });
     groups.get(key)?.types.push(type);
   }
   return [...groups.values()];
@@ -68,18 +70,20 @@ export function alternativesOf(converter: Converter, type: TS.Type, place: Place
   const { compiler } = converter;
   const { VoidLike, Never } = compiler.ts.TypeFlags;
   const members = membersOf(type).filter(({ flags }) => !(flags & (VoidLike | Never)));
-  const failures: Unsendable[] = [];
-  const drafts = groupsOf(compiler, members).flatMap(({ comments, types }): Draft | Draft[] => {
-    const results = types.map((member) => converter.attempt(() => memberOf(converter, member, place)));
-    failures.push(...results.filter((result) => result instanceof Unsendable));
-    const sendable = results.filter((result): result is Draft => !(result instanceof Unsendable));
-    if (sendable.length === 0) return [];
-    return withComments(converter, anyOf(withEnums(compiler, sendable, type, place)), place, comments);
-  });
+  const drafts: Draft[] = [];
+  let failure: Unsendable | undefined;
+  for (const { comments, types } of groupsOf(compiler, members)) {
+    const sendable: Draft[] = [];
+    for (const member of types) {
+      const result = converter.attempt(() => memberOf(converter, member, place));
+      if (!(result instanceof Unsendable)) sendable.push(result);
+      else if (result.what !== 'never') failure ??= result;
+    }
+    if (sendable.length === 0) continue;
+    drafts.push(withComments(converter, anyOf(withEnums(compiler, sendable, type, place)), place, comments));
+  }
   // That a callback may also be null does not make it sendable.
-  const real = failures.filter(({ what }) => what !== 'never');
-  if (real.length > 0 && drafts.every((draft) => draft.type === 'null')) throw real[0];
+  if (failure && drafts.every((draft) => draft.type === 'null')) throw failure;
   if (drafts.length === 0) throw new Unsendable(place, 'never');
-  for (const failure of real) converter.note('omitted', failure.place, `as ${failure.what}.`);
   return drafts.length === 1 ? drafts[0] : anyOf(drafts);
 }

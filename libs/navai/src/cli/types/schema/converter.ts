@@ -35,7 +35,9 @@ export class Converter {
   ) {}
 
   note(severity: Severity, place: Place, text: string): void {
-    this.findings.push({ severity, place, text });
+    // A base class's member is met once for each subclass, and is worth one line.
+    const isKnown = (known: Finding): boolean => known.place.node === place.node && known.text === text;
+    if (!this.findings.some(isKnown)) this.findings.push({ severity, place, text });
   }
 
   /** A parameter or a property, with its comments. `convert` replaces the usual reading of its type. */
@@ -48,12 +50,9 @@ export class Converter {
     return withComments(this, draft, place, [...comments, ...commentsBehind(this.compiler, place.written)]);
   }
 
-  unresolved(place: Place, name: string): Draft {
-    this.note(
-      'error',
-      place,
-      `needs the type ${name}, which does not resolve. Fix its import, or install its package.`,
-    );
+  unresolved(place: Place, name: string | undefined): Draft {
+    const what = name ? `needs the type ${name}, which` : 'has a type that';
+    this.note('error', place, `${what} does not resolve. Fix the import, or install the package.`);
     return {};
   }
 

@@ -31,6 +31,8 @@ export interface Place {
   node: TS.Node;
   /** Its type as it is written. */
   written?: TS.TypeNode;
+  /** A mapped or generic type gave it another type than that, which its tags need not fit. */
+  isRetyped?: boolean;
 }
 
 export interface Finding {

@@ -58,8 +58,9 @@ export function withComments(converter: Converter, draft: Draft, place: Place, c
   for (const tag of tags.filter(({ name }, index) => tags.findIndex((each) => each.name === name) === index)) {
     try {
       const constrained = constrain(result, tag, valueOf(tag));
-      if (!constrained) throw new Error(`It is for a ${kindFor(tag)}, or a list of them. Remove it.`);
-      result = constrained;
+      if (!constrained && !place.isRetyped)
+        throw new Error(`It is for a ${kindFor(tag)}, or a list of them. Remove it.`);
+      result = constrained ?? result;
     } catch (error) {
       const at = { ...place, node: tag.node };
       const has = `has "${`@${tag.name} ${tag.text}`.trim()}", which cannot be enforced.`;

@@ -55,7 +55,7 @@ export function memberOf(converter: Converter, type: TS.Type, place: Place): Dra
   const { compiler } = converter;
   const { ts, checker } = compiler;
   const { Any, Unknown, NonPrimitive, Instantiable, BigIntLike, ESSymbolLike } = ts.TypeFlags;
-  if (isUnresolved(compiler, type)) return converter.unresolved(place, labelOf(compiler, type));
+  if (isUnresolved(compiler, type)) return converter.unresolved(place, type.aliasSymbol?.name);
   if (type.flags & (Any | Unknown)) return unchecked(converter, place, type.flags & Any ? 'any' : 'unknown');
   if (type.flags & NonPrimitive) return unchecked(converter, place, 'any object', { type: 'object' });
 

@@ -26,10 +26,13 @@ function describe(compiler: Compiler, symbol: TS.Symbol, owner: Place): Property
   const isCallable = membersOf(checker.getNonNullableType(type)).every((each) => each.getCallSignatures().length > 0);
   const isMethod = declarations.some((each) => ts.isMethodDeclaration(each) || ts.isMethodSignature(each));
   const isAccessor = declarations.some(ts.isAccessor);
+  const written = node && writtenTypeOf(compiler, node);
+  const isRetyped =
+    written && checker.getNonNullableType(checker.getTypeFromTypeNode(written)) !== checker.getNonNullableType(type);
   return {
     name,
     type,
-    place: { path: `${owner.path}.${name}`, node: node ?? owner.node, written: node && writtenTypeOf(compiler, node) },
+    place: { path: `${owner.path}.${name}`, node: node ?? owner.node, written, isRetyped },
     declarations,
     isOptional: (symbol.flags & ts.SymbolFlags.Optional) !== 0 || takesUndefined(compiler, type),
     isFunction: isMethod || isCallable,

@@ -20,13 +20,9 @@ function findRules(compiler: Compiler, type: TS.Type): boolean {
   // nestjs-zod and its kin keep their schema on the class.
   const statics = checker.getTypeOfSymbol(type.symbol);
   if (statics.getProperty('isZodDto') || statics.getProperty('~standard')) return true;
-  return lineageOf(compiler, node).some((level) =>
-    isInApp(level)
-      ? level.members.some(
-          (member) => !ts.isMethodDeclaration(member) && decoratorUses(compiler, member).some(mayBeRule),
-        )
-      : false,
-  );
+  return lineageOf(compiler, node)
+    .flatMap(({ members }) => members.filter((member) => !ts.isMethodDeclaration(member)))
+    .some((member) => decoratorUses(compiler, member).some(mayBeRule));
 }
 
 /** Whether the type is a class that brings its own validation. */

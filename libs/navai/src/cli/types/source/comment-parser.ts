@@ -37,8 +37,7 @@ export function parseComment(source: string): Comment {
   const body = source
     .slice(3, -2)
     .replace(/\r\n?/g, '\n')
-    .replace(/\n[ \t]*\*(?!\S)/g, '\n')
-    .replace(/\n[ \t]*\*(?=@)/g, '\n');
+    .replace(/\n[ \t]*\*/g, '\n');
   const [summary, ...blocks] = body.split(TAG_START);
   const comment: Comment = { summary: prose(summary), tags: [], named: new Map() };
   let subject = comment;

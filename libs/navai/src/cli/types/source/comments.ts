@@ -25,10 +25,13 @@ function textBefore(ts: TypeScript, text: string, position: number): string | un
 export function commentBefore(ts: TypeScript, node: TS.Node, text: string): Comment | undefined {
   const { modifiers = [] } = node as { modifiers?: readonly TS.Node[] };
   const positions = [node.pos, ...modifiers.map(({ end }) => end)];
-  const found = positions.map((position) => textBefore(ts, text, position)).filter((each) => each !== undefined);
-  return found.length > 0
-    ? parseComment(`/**${found.map((each) => each.slice(3, -2)).join('\n@end\n@summary ')}*/`)
-    : undefined;
+  const found = positions.flatMap((position) => textBefore(ts, text, position) ?? []).map(parseComment);
+  if (found.length < 2) return found[0];
+  return {
+    summary: found.find(({ summary }) => summary)?.summary,
+    tags: found.flatMap(({ tags }) => tags),
+    named: new Map(found.flatMap(({ named }) => [...named])),
+  };
 }
 
 export function commentOf(ts: TypeScript, node: TS.Node): PlacedComment | undefined {
