@@ -11,7 +11,7 @@ import { folderOptionsIn } from './functions/module-options.js';
 import { scannedExportsOf } from './functions/scanned-exports.js';
 import type { Project } from './project.js';
 import { Report } from './report.js';
-import { Definitions } from './schema/definitions.js';
+import { Definitions } from './conversion/definitions.js';
 import type { Compiler } from './source/compiler.js';
 
 function appFilesOf(project: Project, { program }: Compiler): TS.SourceFile[] {

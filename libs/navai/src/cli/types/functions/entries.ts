@@ -1,6 +1,6 @@
 import type { GeneratedFunction } from '../../../protocol/generated-types.js';
 import { locationOf, type Report } from '../report.js';
-import type { Definitions } from '../schema/definitions.js';
+import type { Definitions } from '../conversion/definitions.js';
 import { commentsOf } from '../source/comments.js';
 import { compareText, type Compiler } from '../source/compiler.js';
 import type { Found } from './found.js';

@@ -1,10 +1,10 @@
 import type TS from 'typescript';
 import type { GeneratedParameter } from '../../../protocol/generated-types.js';
-import type { Definitions } from '../schema/definitions.js';
-import type { Finding } from '../schema/draft.js';
-import { withDefault } from '../schema/keywords.js';
-import { exactSchemaOf, lenientSchemaOf, type ParameterType } from '../schema/parameter-schema.js';
-import { writtenTypeOf } from '../schema/written-type.js';
+import type { Definitions } from '../conversion/definitions.js';
+import type { Finding } from '../conversion/draft.js';
+import { withDefault } from '../conversion/keywords.js';
+import { exactSchemaOf, lenientSchemaOf, type ParameterType } from '../conversion/parameter-schema.js';
+import { writtenTypeOf } from '../conversion/written-type.js';
 import { isConstructible } from '../source/class-rules.js';
 import { commentsOf, type PlacedComment } from '../source/comments.js';
 import { type Compiler, membersOf, takesUndefined } from '../source/compiler.js';

@@ -3,7 +3,7 @@ import { hasRules } from '../source/class-rules.js';
 import type { Compiler } from '../source/compiler.js';
 import { decoratorUses, type Use } from '../source/decorators.js';
 import { isFromLibrary, isFromNest, symbolAt } from '../source/symbols.js';
-import { withoutNullish, writtenTypeOf } from '../schema/written-type.js';
+import { withoutNullish, writtenTypeOf } from '../conversion/written-type.js';
 import type { Found, FoundParameter } from './found.js';
 
 export interface Role {

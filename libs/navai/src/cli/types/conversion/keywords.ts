@@ -11,18 +11,21 @@ const FORMATS = ['date', 'date-time', 'time', 'email', 'uri', 'uuid', 'hostname'
 
 const kindFor = ({ name }: Tag): string => (name === 'minimum' || name === 'maximum' ? 'number' : 'string');
 
+function checkedPattern(text: string): string {
+  if (!text) throw new Error('Give it a regular expression.');
+  try {
+    new RegExp(text, 'u');
+    return text;
+  } catch (cause) {
+    throw new Error(`Make it valid with the u flag (${messageOf(cause).replace(/^.*: /, '')}).`, { cause });
+  }
+}
+
 /** Throws the fix. */
 function valueOf(tag: Tag): string | number {
   const { name, text } = tag;
   const [word] = text.split(/\s/);
-  if (name === 'pattern') {
-    try {
-      if (text) return new RegExp(text, 'u') && text;
-    } catch (cause) {
-      throw new Error(`Make it valid with the u flag (${messageOf(cause).replace(/^.*: /, '')}).`, { cause });
-    }
-    throw new Error('Give it a regular expression.');
-  }
+  if (name === 'pattern') return checkedPattern(text);
   if (name === 'format') {
     if (FORMATS.includes(word)) return word;
     throw new Error(`The formats are ${FORMATS.join(', ')}.`);
