@@ -18,7 +18,8 @@ export interface FolderOptions {
   includeExtensions?: readonly string[];
   /**
    * Globs or bare names to skip. Replaces the default.
-   * @default ['node_modules', 'dist', '.*', '*.spec.*', '*.test.*', '__tests__']
+   * @default ['node_modules', 'dist', '.*', '*.spec.*', '*.test.*', '*.*-spec.*', '*.*-test.*', '*.e2e.*', '__tests__',
+   * '__mocks__']
    */
   exclude?: readonly string[];
 }
@@ -37,7 +38,8 @@ export interface FolderSettings {
 
 const DEFAULT_FOLDER = 'src/ai/functions-modules';
 const DEFAULT_EXTENSIONS = ['ts', 'js', 'mjs', 'cjs', 'mts', 'cts'];
-const DEFAULT_EXCLUDE = ['node_modules', 'dist', '.*', '*.spec.*', '*.test.*', '__tests__'];
+const TEST_FILES = ['*.spec.*', '*.test.*', '*.*-spec.*', '*.*-test.*', '*.e2e.*', '__tests__', '__mocks__'];
+const DEFAULT_EXCLUDE = ['node_modules', 'dist', '.*', ...TEST_FILES];
 
 export const withSlashes = (path: string): string => path.replaceAll('\\', '/');
 

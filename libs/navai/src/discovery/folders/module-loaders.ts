@@ -3,16 +3,21 @@ import { appRootOf, fileThatCalled } from '../../settings/app-location.js';
 import { resolveFolderSettings, withSlashes } from '../../settings/folder.settings.js';
 import type { NavaiBackendEnv } from '../../settings/parse.js';
 import type { Settings } from '../../settings/settings.js';
-import { FolderScanner, withoutExtension } from './folder.scanner.js';
+import { FolderScanner } from './folder.scanner.js';
 import { loadFile } from './load-file.js';
+import { withoutExtension } from './source-trees.js';
 
-const identityOf = (path: string): string => withoutExtension(withSlashes(path)).replace(/^[./]*(src\/)?/, '');
+const identityOf = (path: string): string =>
+  withoutExtension(withSlashes(path)).replace(/^[./]*(apps\/[^/]+\/(?=src\/))?(src\/)?/, '');
 
 /** The explicit loaders, and one for each scanned file that is not among them. */
 export async function findLoaders(settings: Settings, warn: (message: string) => void): Promise<LoaderEntry[]> {
   const explicit = loaderEntries(settings.options.moduleLoaders);
   const listed = new Set(explicit.map(([path]) => identityOf(path)));
-  const scanned = (await new FolderScanner(settings.folders, warn, settings.callerFile).scan())
+  const scanner = new FolderScanner(settings.folders, warn, settings.callerFile);
+  const files = await scanner.scan();
+  if (files.length + explicit.length === 0) await scanner.warnOfOtherApps();
+  const scanned = files
     .filter(({ path }) => !listed.has(identityOf(path)))
     .map(({ path, file }): LoaderEntry => [path, () => loadFile(file)]);
   return [...explicit, ...scanned];
@@ -53,7 +58,9 @@ export async function resolveNavaiBackendRuntimeConfig(
     defaultFunctionsFolder,
   );
   const warnings: string[] = [];
-  const files = await new FolderScanner(settings, (message) => warnings.push(`[navai] ${message}`), callerFile).scan();
+  const scanner = new FolderScanner(settings, (message) => warnings.push(`[navai] ${message}`), callerFile);
+  const files = await scanner.scan();
+  if (files.length === 0) await scanner.warnOfOtherApps();
   const loaders = files.map(({ path, file }) => [path, () => loadFile(file)]);
   return { functionModuleLoaders: Object.fromEntries(loaders), warnings };
 }

@@ -11,6 +11,9 @@ export interface SourceTree {
 
 export const isTypeScript = (file: string): boolean => /\.[cm]?tsx?$/.test(file);
 
+/** The same for a source file and for what it compiles to. */
+export const withoutExtension = (path: string): string => path.replace(/\.[cm]?[jt]sx?$/, '');
+
 /** The trees to look in, the one that the app runs from first, and the base directory last. */
 export function sourceTrees(baseDir: string, callerFile: string | undefined): SourceTree[] {
   const base: SourceTree = { root: baseDir, isSrc: false, isCompiled: false };
