@@ -38,7 +38,8 @@ it('names and describes generated exports as the reference does', async () => {
     );
     const summary = ({ ordered, warnings }) => ({
       functions: ordered.map(({ name, description, source }) => [name, description, source]),
-      warnings: [...warnings].sort(),
+      // Δ A name that lost letters gets a warning of its own.
+      warnings: warnings.filter((warning) => !warning.includes('the name option')).sort(),
     });
     expect(summary(await ours.loadNavaiFunctions(loaders))).toEqual(
       summary(await reference.loadNavaiFunctions(loaders)),

@@ -1,4 +1,5 @@
 import { type CanActivate, Injectable } from '@nestjs/common';
+import { writtenNameOf } from '../discovery/found-function.js';
 import type { Supplier } from '../nest/instance.resolver.js';
 import { findByName } from '../protocol/names.js';
 import type { NavaiFunctionDefinition, NavaiRegistry } from './navai.registry.js';
@@ -30,7 +31,7 @@ export class FunctionCatalog implements NavaiRegistry {
   }
 
   find(requested: string): PreparedFunction | undefined {
-    return findByName(this.prepared, requested);
+    return findByName(this.prepared, requested, ({ found }) => writtenNameOf(found));
   }
 
   all(): Iterable<PreparedFunction> {

@@ -1,4 +1,5 @@
 import { belongsToNest, fromExport } from '../discovery/export.explorer.js';
+import { screenExports } from '../discovery/wrappers/screen-exports.js';
 import { enhancersOf } from '../nest/metadata.js';
 import { routeArguments } from '../nest/route-arguments.js';
 import { loaderEntries, loadStandalone } from '../protocol/collect.js';
@@ -11,7 +12,7 @@ const ENHANCERS = ['guard', 'interceptor', 'pipe'] as const;
 function needsOf(entry: ExportedFunction): string[] {
   const { classRef, handler, methodKey } = fromExport(entry);
   const needs = ENHANCERS.flatMap((kind) => (enhancersOf(kind, classRef, handler).length ? `${kind}s` : []));
-  if (belongsToNest(classRef)) needs.push('injection and decorators');
+  if (entry.method && belongsToNest(classRef)) needs.push('injection and decorators');
   if (methodKey !== undefined && routeArguments(classRef, methodKey).length > 0) needs.push('parameter decorators');
   return needs;
 }
@@ -20,6 +21,7 @@ function needsOf(entry: ExportedFunction): string[] {
 export function loadNavaiFunctions(loaders: NavaiFunctionModuleLoaders): Promise<NavaiFunctionsRegistry> {
   return loadStandalone<object>(loaderEntries(loaders), {
     needsOf,
+    screen: screenExports,
     runnerFor(entry) {
       const parameterList = parameterListOf(fromExport(entry));
       return async (payload, context) => {

@@ -1,10 +1,13 @@
 import { isMarkedForInjection } from '../nest/metadata.js';
 import { collectFunctions, type LoaderEntry } from '../protocol/collect.js';
 import { definitionOf } from '../protocol/defined-function.js';
+import { losesLetters, lostLettersWarning } from '../protocol/names.js';
 import type { Constructor, ExportedFunction } from '../protocol/types.js';
-import type { FoundFunction } from './found-function.js';
+import { classOf, versionsOf } from './export-metadata.js';
+import { type FoundFunction, writtenNameOf } from './found-function.js';
 import type { NavaiFunctionOptions } from './function.options.js';
 import { decoratedMethods, handlerFor } from './metadata.accessor.js';
+import { screenExports } from './wrappers/screen-exports.js';
 
 /** Whether only Nest can build the class, and apply what is written on it. */
 export function belongsToNest(type: Constructor): boolean {
@@ -15,18 +18,19 @@ export function belongsToNest(type: Constructor): boolean {
 const standInClass = (name: string): Constructor => Object.defineProperty(class {}, 'name', { value: name });
 
 export function fromExport(entry: ExportedFunction): FoundFunction {
-  const { name, description, source, fn, method } = entry;
+  const { name, writtenName, description, source, fn, method } = entry;
   const definition = definitionOf(fn);
   const options: NavaiFunctionOptions = definition?.options ?? {};
   const original = definition?.original ?? fn;
   return {
     name,
+    writtenName,
     description,
     source,
     place: source,
     options,
-    handler: handlerFor(fn.name || name, definition ? [original, fn] : [fn]),
-    classRef: method?.type ?? standInClass(source),
+    handler: handlerFor(fn.name || name, versionsOf(entry)),
+    classRef: classOf(entry) ?? standInClass(source),
     original,
     methodKey: method?.key,
     extraGuards: options.guards ?? [],
@@ -55,6 +59,10 @@ export async function exploreExports(
     if (!provided.has(type)) warn(`Ignored ${place}: Nest builds this class, so ${fix}.`);
     return true;
   };
+  for (const found of decorated) {
+    const written = writtenNameOf(found);
+    if (losesLetters(written)) warn(lostLettersWarning(found.place, written, found.name));
+  }
   const reserved = decorated.map(({ name }) => name);
-  return (await collectFunctions(loaders, { reserved, warn, leavesClass })).map(fromExport);
+  return (await collectFunctions(loaders, { reserved, warn, leavesClass, screen: screenExports })).map(fromExport);
 }

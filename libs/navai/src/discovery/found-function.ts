@@ -5,6 +5,8 @@ import type { NavaiFunctionOptions } from './function.options.js';
 /** A decorated method, a route or a scanned export. From here on, they take one path. */
 export interface FoundFunction {
   name: string;
+  /** A scanned function's name before it was normalised. */
+  writtenName?: string;
   description: string;
   source: string;
   /** How a boot error names it. */
@@ -25,3 +27,6 @@ export interface FoundFunction {
   extraGuards: readonly unknown[];
   invoke(instance: object | undefined, args: unknown[], constructorArgs: unknown[]): unknown;
 }
+
+export const writtenNameOf = ({ writtenName, options, methodKey, name }: FoundFunction): string =>
+  writtenName ?? (typeof options.name === 'string' ? options.name : (methodKey ?? name));

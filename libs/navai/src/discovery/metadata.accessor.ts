@@ -47,7 +47,7 @@ export function parameterMarks(prototype: object, key: string): ParameterMark[] 
 }
 
 /** The prototype and its ancestors, the base first. */
-function lineageOf(prototype: object | null): object[] {
+export function lineageOf(prototype: object | null): object[] {
   const lineage: object[] = [];
   // A proxy can claim to be its own prototype.
   for (let next = prototype; next && !lineage.includes(next); next = Object.getPrototypeOf(next)) lineage.unshift(next);

@@ -1,6 +1,6 @@
 import { enforcedOptions } from './defined-function.js';
 import { type ExportRules, functionsOfModule } from './module-exports.js';
-import { createNamer, normalizeName } from './names.js';
+import { createNamer, losesLetters, lostLettersWarning, normalizeName } from './names.js';
 import { messageOf } from './thrown.js';
 import type {
   ExportedFunction,
@@ -11,10 +11,14 @@ import type {
 
 export type LoaderEntry = [path: string, load: () => unknown];
 
+/** Sees the functions of all modules at once, and gives those that may be exposed. */
+type Screen = (entries: ExportedFunction[], warn: (message: string) => void) => ExportedFunction[];
+
 interface CollectRules extends ExportRules {
   /** Names that belong to other functions. */
   reserved?: Iterable<string>;
   accepts?(entry: ExportedFunction): boolean;
+  screen?: Screen;
 }
 
 export function loaderEntries(loaders: NavaiFunctionModuleLoaders = {}): LoaderEntry[] {
@@ -26,9 +30,24 @@ export function loaderEntries(loaders: NavaiFunctionModuleLoaders = {}): LoaderE
 
 export const isDeclarationFile = (path: string): boolean => /\.d\.[cm]?ts$/.test(path);
 
+async function loadInPathOrder(loaders: LoaderEntry[], rules: ExportRules): Promise<ExportedFunction[]> {
+  const { compare } = new Intl.Collator('en');
+  const loaded: ExportedFunction[][] = [];
+  for (const [path, load] of [...loaders].sort(([a], [b]) => compare(a, b))) {
+    try {
+      const functions = functionsOfModule(path, await load(), rules);
+      loaded.push(functions);
+      if (functions.length === 0 || !/(^|[\\/])_/.test(path)) continue;
+      rules.warn(`${path} is exposed: a leading _ hides an export, not a file or folder. Move it, or exclude it.`);
+    } catch (error) {
+      rules.warn(`Failed to load ${path}: ${messageOf(error)}`);
+    }
+  }
+  return loaded.flat();
+}
+
 /** Loads modules in path order and gives each function its final name. A fault is a warning, never an error. */
 export async function collectFunctions(loaders: LoaderEntry[], rules: CollectRules): Promise<ExportedFunction[]> {
-  const { compare } = new Intl.Collator('en');
   const uniqueName = createNamer(rules.reserved ?? []);
   const collected: ExportedFunction[] = [];
   // A barrel file reaches the same function again: under the same name, and on the same class or object.
@@ -38,7 +57,8 @@ export async function collectFunctions(loaders: LoaderEntry[], rules: CollectRul
     const wanted = normalizeName(entry.name);
     const identity = entry.owner ?? entry.fn;
     const seen = namesSeen.get(identity) ?? new Set();
-    const mark = entry.owner ? `${wanted} ${entry.source.replace(/^.*\./, '')}` : wanted;
+    const isLossy = losesLetters(entry.name);
+    const mark = `${isLossy ? entry.name : wanted} ${entry.owner ? entry.key : ''}`;
     if (seen.has(mark)) return;
     namesSeen.set(identity, seen.add(mark));
     if (rules.accepts?.(entry) === false) return;
@@ -46,14 +66,16 @@ export async function collectFunctions(loaders: LoaderEntry[], rules: CollectRul
     // A name with nothing left of it after normalising is told in the same words.
     if (name !== wanted || !/[a-z0-9]/i.test(entry.name))
       rules.warn(`Renamed duplicated function "${entry.name}" to "${name}".`);
+    if (isLossy) rules.warn(lostLettersWarning(entry.source, entry.name, name));
     collected.push({ ...entry, name });
   };
 
-  for (const [path, load] of [...loaders].sort(([a], [b]) => compare(a, b))) {
+  const entries = await loadInPathOrder(loaders, rules);
+  for (const entry of rules.screen?.(entries, rules.warn) ?? entries) {
     try {
-      functionsOfModule(path, await load(), rules).forEach(add);
+      add(entry);
     } catch (error) {
-      rules.warn(`Failed to load ${path}: ${messageOf(error)}`);
+      rules.warn(`Failed to load ${entry.source}: ${messageOf(error)}`);
     }
   }
   return collected;
@@ -63,12 +85,13 @@ interface StandaloneRules<Context> {
   runnerFor(entry: ExportedFunction): NavaiLoadedFunction<Context>['run'];
   /** Names what else on a function needs Nest, besides the options of `defineNavaiFunction`. */
   needsOf?(entry: ExportedFunction): string[];
+  screen?: Screen;
 }
 
 /** Loads functions without an injector, so it skips whatever asks for a check that would not be made. */
 export async function loadStandalone<Context>(
   loaders: LoaderEntry[],
-  { runnerFor, needsOf }: StandaloneRules<Context>,
+  { runnerFor, needsOf, screen }: StandaloneRules<Context>,
 ): Promise<NavaiFunctionsRegistry<Context>> {
   const warnings: string[] = [];
   const warn = (message: string): void => void warnings.push(`[navai] ${message}`);
@@ -77,8 +100,9 @@ export async function loadStandalone<Context>(
     if (needs.length > 0) warn(`Ignored ${entry.source}: only NavaiModule can apply its ${needs.join(', ')}.`);
     return needs.length === 0;
   };
-  const ordered = (await collectFunctions(loaders, { warn, accepts })).map((entry) => ({
+  const ordered = (await collectFunctions(loaders, { warn, accepts, screen })).map((entry) => ({
     name: entry.name,
+    ...(losesLetters(entry.writtenName) && { writtenName: entry.writtenName }),
     description: entry.description,
     source: entry.source,
     run: runnerFor(entry),

@@ -9,12 +9,13 @@ export interface ExportRules {
   leavesClass?(type: Constructor, place: string): boolean;
 }
 
+type Found = Omit<ExportedFunction, 'writtenName'>;
 type Members = Record<string, Callable>;
 
 const LIFECYCLE_HOOK = /^(onModule(Init|Destroy)|onApplication(Bootstrap|Shutdown)|beforeApplicationShutdown)$/;
 
 const isPublic = (key: string): boolean => !key.startsWith('_') && !LIFECYCLE_HOOK.test(key);
-const isClass = (value: object): boolean => /^class[\s{]/.test(Function.prototype.toString.call(value));
+export const isClass = (value: object): boolean => /^class[\s{]/.test(Function.prototype.toString.call(value));
 
 /** A CommonJS `module.exports` in the shape of an ES module. */
 export function commonJsExports(exported: unknown): object {
@@ -32,13 +33,19 @@ function exportsOf(path: string, module: unknown): Record<string, unknown> {
   return (wrapsCommonJs ? commonJsExports(inner) : namespace) as Record<string, unknown>;
 }
 
-function classMethods(type: Constructor, typeName: string, place: string): ExportedFunction[] {
+// By its shape, because a compiler may drop the comment that marks it. A call would load any function file.
+function isLoadersFile({ moduleLoaders }: Record<string, unknown>): boolean {
+  return isRecord(moduleLoaders) && Object.keys(moduleLoaders).every((path) => /\.[cm]?[jt]sx?$/.test(path));
+}
+
+function classMethods(type: Constructor, typeName: string, place: string): Found[] {
   return Object.entries(Object.getOwnPropertyDescriptors(type.prototype))
     .filter(([key, { value }]) => key !== 'constructor' && isPublic(key) && typeof value === 'function')
     .map(([key, { value }]) => ({
       name: `${typeName}_${key}`,
       description: `Call class method ${typeName}.${key}().`,
       source: `${place}.${key}`,
+      key,
       fn: value,
       method: { type, key },
       owner: type,
@@ -46,13 +53,14 @@ function classMethods(type: Constructor, typeName: string, place: string): Expor
     }));
 }
 
-function objectMembers(owner: object, exportName: string, prefix: string, place: string): ExportedFunction[] {
+function objectMembers(owner: object, exportName: string, prefix: string, place: string): Found[] {
   return Object.entries(owner)
     .filter(([key, value]) => isPublic(key) && typeof value === 'function' && !isClass(value))
     .map(([key, fn]) => ({
       name: `${prefix}_${key}`,
       description: `Call exported object member ${exportName}.${key}().`,
       source: `${place}.${key}`,
+      key,
       fn,
       owner,
       invoke: (args) => (owner as Members)[key](...args),
@@ -62,15 +70,16 @@ function objectMembers(owner: object, exportName: string, prefix: string, place:
 /** The functions of one module, under names that are not yet normalised. */
 export function functionsOfModule(path: string, module: unknown, rules: ExportRules): ExportedFunction[] {
   const exports = exportsOf(path, module);
+  if (isLoadersFile(exports)) return [];
   const keys = Object.keys(exports).filter((key) => key !== '__esModule');
   const stem = stemOf(path);
   let leftAClass = false;
 
-  const orWarn = (found: ExportedFunction[], place: string, reason: string): ExportedFunction[] => {
+  const orWarn = (found: Found[], place: string, reason: string): Found[] => {
     if (found.length === 0) rules.warn(`Ignored ${place}: ${reason}.`);
     return found;
   };
-  const functionsOfExport = (key: string): ExportedFunction[] => {
+  const functionsOfExport = (key: string): Found[] => {
     const value = exports[key];
     const place = `${path}#${key}`;
     const isDefault = key === 'default';
@@ -84,7 +93,7 @@ export function functionsOfModule(path: string, module: unknown, rules: ExportRu
     if (!isClass(value)) {
       const fn = value as Callable;
       const description = `Call exported function ${key}.`;
-      return [{ name, description, source: place, fn, invoke: (args) => fn.apply(exports, args) }];
+      return [{ name, description, source: place, key, fn, invoke: (args) => fn.apply(exports, args) }];
     }
     if (rules.leavesClass?.(value as Constructor, place)) {
       leftAClass = true;
@@ -98,6 +107,7 @@ export function functionsOfModule(path: string, module: unknown, rules: ExportRu
   if (!leftAClass) orWarn(found, path, keys.length > 0 ? 'module has no callable exports' : 'module has no exports');
   return found.map((entry) => {
     const options = definitionOf(entry.fn)?.options;
-    return { ...entry, name: options?.name ?? entry.name, description: options?.description ?? entry.description };
+    const name = options?.name ?? entry.name;
+    return { ...entry, name, writtenName: name, description: options?.description ?? entry.description };
   });
 }

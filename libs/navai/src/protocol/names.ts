@@ -7,9 +7,39 @@ export function normalizeName(name: string): string {
   return normalized || 'fn';
 }
 
-/** Finds a function by a name as a model would say it. */
-export function findByName<T>(byName: ReadonlyMap<string, T>, requested: string): T | undefined {
-  return byName.get(requested.trim().toLowerCase()) ?? byName.get(normalizeName(requested));
+/** Whether normalising drops a letter or a digit of the name, or leaves nothing of it. */
+export function losesLetters(name: string): boolean {
+  return !/[a-zA-Z0-9]/.test(name) || /[\p{L}\p{N}]/u.test(name.replace(/[a-zA-Z0-9](?!\p{M})/gu, ''));
+}
+
+export const lostLettersWarning = (place: string, written: string, listed: string): string =>
+  `${place} is listed as "${listed}", because a name keeps only ASCII letters and digits of "${written}". ` +
+  'Give it one that the model can tell apart, with the name option.';
+
+// The list route does not send the written name, but a source ends with it, unless the name option was used.
+function writtenNameIn(item: unknown): string | undefined {
+  const { writtenName, source = '' } = item as { writtenName?: string; source?: string };
+  const exported = source.replace(/^.*#/, '').replace('.', '_');
+  return writtenName ?? (exported && losesLetters(exported) ? exported : undefined);
+}
+
+/** Finds a function by a name as a model would say it. A name in another script finds its own function, or none. */
+export function findByName<T>(
+  byName: ReadonlyMap<string, T>,
+  requested: string,
+  writtenNameOf: (item: T) => string | undefined = writtenNameIn,
+): T | undefined {
+  const name = requested.trim().normalize();
+  const lowerCase = name.toLowerCase();
+  const listed = byName.get(lowerCase);
+  if (listed) return listed;
+  let inOtherCase: T | undefined;
+  for (const item of byName.values()) {
+    const written = writtenNameOf(item)?.trim().normalize();
+    if (written === name) return item;
+    if (written?.toLowerCase() === lowerCase) inOtherCase ??= item;
+  }
+  return inOtherCase ?? (losesLetters(name) ? undefined : byName.get(normalizeName(name)));
 }
 
 /** Whether OpenAI accepts the name for a tool. */
@@ -39,6 +69,7 @@ export function stemOf(path: string): string {
 export function defaultExportName(ownName: string, stem: string): string {
   const invented =
     /^(_?default(_?\d+)?|__vi\w*default__)?$/.test(ownName) ||
-    normalizeName(ownName).replace(/(_fn)?_default\d*$/, '') === normalizeName(stem);
+    (normalizeName(ownName).replace(/(_fn)?_default\d*$/, '') === normalizeName(stem) &&
+      (!losesLetters(ownName) || /_default\d*$/.test(ownName)));
   return invented ? stem : ownName;
 }

@@ -10,6 +10,8 @@ export type NavaiFunctionModuleLoaders =
 /** A function from `loadNavaiFunctions`. */
 export interface NavaiLoadedFunction<Context = object> {
   name: string;
+  /** The name as its author wrote it, if `name` has lost letters. */
+  writtenName?: string;
   description: string;
   source: string;
   run(payload: NavaiFunctionPayload | null | undefined, context: Context): Promise<unknown>;
@@ -31,6 +33,10 @@ export interface CallerArguments {
 /** One callable thing in a module. */
 export interface ExportedFunction {
   name: string;
+  /** The name before it was normalised. */
+  writtenName: string;
+  /** The name of the export, method or member. */
+  key: string;
   description: string;
   source: string;
   fn: Callable;
