@@ -1,8 +1,7 @@
 import { describe, expect, it, jest } from '@jest/globals';
-import { defineNavaiFunction } from 'nestjs-navai';
+import { defineNavaiFunction, MemoryNavaiStore } from 'nestjs-navai';
 import { z } from 'zod';
-import { MemoryNavaiStore } from '../libs/navai/src/store/memory.store.js';
-import { SignInGuard, startApp } from './support/app.js';
+import { ADAPTERS, type AppSpec, SignInGuard, startApp } from './support/app.js';
 import { deferred, until } from './support/async.js';
 import { onCleanup } from './support/cleanup.js';
 import { describeRiskyCalls } from './support/risky-calls.js';
@@ -17,14 +16,14 @@ function movableClock() {
 
 describeRiskyCalls('memory', async () => ({ store: new MemoryNavaiStore(), pass: movableClock() }));
 
-async function start(store?: object) {
+async function start(store?: object, adapter?: AppSpec['adapter']) {
   let runs = 0;
   const exports = {
     pay: defineNavaiFunction({ once: true }, (size = 0) => `${++runs}${'x'.repeat(size)}`),
     ask: defineNavaiFunction({ confirm: true }, () => ++runs),
     free: () => 'free',
   };
-  const app = await startApp({ exports, navai: { guards: [SignInGuard], store: store as any } });
+  const app = await startApp({ adapter, exports, navai: { guards: [SignInGuard], store: store as any } });
   return {
     ...app,
     runs: () => runs,
@@ -50,6 +49,38 @@ describe('the memory store', () => {
     await pay('more').expect(200);
   });
 
+  it.each(ADAPTERS)("lets no caller's large results keep others out, on %s", async (adapter) => {
+    const { pay, call, runs } = await start(undefined, adapter);
+    for (let index = 0; index < 40; index++) await pay(`c${index}`, 1_000_000).expect(200);
+    await pay('c0', 1_000_000).expect(200);
+    expect((await pay('c39', 1_000_000).expect(500)).body.error).toMatch(/did run already/);
+    const other = () => call('pay', { args: [1_000_000] }, 'bo').expect(200);
+    expect([(await other()).body.replayed, (await other()).body.replayed, runs()]).toEqual([undefined, true, 41]);
+  });
+
+  it.each([
+    ['pay', 200],
+    ['ask', 202],
+  ])("lets no caller's many calls to %s keep others out, and gives the share back", async (name, status) => {
+    const pass = movableClock();
+    const { call } = await start(new MemoryNavaiStore(20_000));
+    const statuses = async (user: string, count: number) => {
+      const seen = new Set<number>();
+      for (let index = 0; index < count; index++)
+        seen.add((await call(name, {}, user, { call_id: `${index}` })).status);
+      return [...seen];
+    };
+    expect(await statuses('ada', 60)).toEqual([status, 503]);
+    expect(await statuses('bo', 3)).toEqual([status]);
+    pass(11 * 60_000);
+    expect(await statuses('ada', 10)).toEqual([status]);
+  });
+
+  it('refuses a size that would bound nothing', () => {
+    for (const size of [NaN, 0, { maxBytes: 5 }])
+      expect(() => new MemoryNavaiStore(size as any)).toThrow('number of bytes');
+  });
+
   it('keeps room for outcomes when it stops taking new work', async () => {
     const store = new MemoryNavaiStore(5000);
     await expect(store.claim('a', 'x'.repeat(2000), 1000)).rejects.toThrow('full');
@@ -63,6 +94,16 @@ describe('the memory store', () => {
     expect((await pay('big', 9000).expect(500)).body.error).toMatch(/did run already/);
     expect(runs()).toBe(1);
   });
+});
+
+it('works with a store that knows nothing of callers', async () => {
+  const values = new Map<string, string>();
+  const { pay } = await start({
+    get: async (key) => values.get(key),
+    claim: async (key, value) => values.get(key) ?? void values.set(key, value),
+    set: async (key, value) => void values.set(key, value),
+  });
+  expect([(await pay('a')).body.result, (await pay('a')).body.result]).toEqual(['1', '1']);
 });
 
 describe('a store that fails', () => {

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from '@jest/globals';
 import { Redis } from 'ioredis';
 import { RedisNavaiStore } from 'nestjs-navai';
+import { createClient, RESP_TYPES } from 'redis';
 import request from 'supertest';
 import { until } from '../support/async.js';
 import { onCleanup } from '../support/cleanup.js';
@@ -29,15 +30,55 @@ async function startRedis(givenPort?: number) {
     onCleanup(() => client.disconnect());
     return client;
   };
-  return { ...server, port, url, connect };
+  const connectNodeRedis = async (options = {}) => {
+    const client = await createClient({ url, ...options })
+      .on('error', () => undefined)
+      .connect();
+    onCleanup(() => client.destroy());
+    return client;
+  };
+  return { ...server, port, url, connect, connectNodeRedis };
 }
 
-describeRiskyCalls('Redis', async () => {
-  const client = (await startRedis()).connect();
-  const pass = async (ms: number) => {
-    for (const key of await client.keys('*')) await client.pexpire(key, (await client.pttl(key)) - ms);
-  };
-  return { store: new RedisNavaiStore(client), pass };
+for (const library of ['ioredis', 'node-redis']) {
+  describeRiskyCalls(library, async () => {
+    const redis = await startRedis();
+    const client = redis.connect();
+    const pass = async (ms: number) => {
+      for (const key of await client.keys('*')) await client.pexpire(key, (await client.pttl(key)) - ms);
+    };
+    return { store: new RedisNavaiStore(library === 'ioredis' ? client : await redis.connectNodeRedis()), pass };
+  });
+}
+
+describe('a node-redis client', () => {
+  it('shares records with ioredis, also if it gives buffers', async () => {
+    const redis = await startRedis();
+    const client = (await redis.connectNodeRedis({ keyPrefix: 'shop:' })).withTypeMapping({
+      [RESP_TYPES.BLOB_STRING]: Buffer,
+    });
+    const store = new RedisNavaiStore(client);
+    await new RedisNavaiStore(redis.connect({ keyPrefix: 'shop:' })).claim('a', 'é', 60_000);
+    expect([await store.get('a'), await store.claim('a', 'b', 60_000)]).toEqual(['é', 'é']);
+  });
+
+  it('queues no claim while it is offline', async () => {
+    const redis = await startRedis();
+    const client = await redis.connectNodeRedis();
+    const store = new RedisNavaiStore(client);
+    await redis.kill();
+    await until(() => !client.isReady);
+    await expect(store.claim('a', 'late', 60_000)).rejects.toThrow('not connected');
+    await startRedis(redis.port);
+    await until(() => client.isReady);
+    expect(await store.claim('a', 'next', 60_000)).toBeUndefined();
+  });
+
+  it('is told to connect, and anything else is refused', async () => {
+    const client = createClient({ url: (await startRedis()).url });
+    await expect(new RedisNavaiStore(client).get('a')).rejects.toThrow('call client.connect()');
+    expect(() => new RedisNavaiStore({} as any)).toThrow('needs an ioredis client, or a node-redis client');
+  });
 });
 
 it("prefixes its keys with a format version, after the client's own prefix", async () => {

@@ -76,7 +76,7 @@ export function describeRiskyCalls(storeName: string, createStore: () => Promise
         `{"state":"done","input":"${input}","status":409,"json":"{\\"error\\":\\"No.\\"}"}`,
         MINUTE,
       );
-      await refund({ call_id: 'done' }).expect(200, { ok: true });
+      expect((await refund({ call_id: 'done' }).expect(200)).body).toMatchObject({ ok: true, replayed: true });
       await refund({ call_id: 'running' }).expect(504);
       await refund().expect(504);
       await refund({ confirmation_token: 'token' }).expect(409, { error: 'No.' });
@@ -229,6 +229,86 @@ export function describeRiskyCalls(storeName: string, createStore: () => Promise
         expect(await result(req)).toBe(`run ${(index % 5) + 1}`);
       await expect(result({ ip: '127.0.0.1' })).rejects.toThrow('no signed-in caller and no call_id');
       expect([await result({}, 'c1'), await result({}, 'c1')]).toEqual(['run 6', 'run 6']);
+    });
+
+    it('marks a replay, once, and never the call that ran', async () => {
+      const { refund, ask } = await start({ once: true, confirm: true });
+      const [token, twin] = [await ask(), await ask()];
+      const first = (await refund(token)).body;
+      expect(Object.keys(first)).toEqual(['ok', 'function_name', 'source', 'result']);
+      for (const repeat of [{}, token, twin, twin]) {
+        const { body, text } = await refund(repeat).expect(200);
+        expect(body).toEqual({
+          ...first,
+          replayed: true,
+          note: expect.stringMatching(/nothing was done a second time/),
+        });
+        expect(text.match(/"replayed"/g)).toHaveLength(1);
+      }
+    });
+
+    describe('behind a gateway that sends one Authorization header for all', () => {
+      async function startBehindGateway(options: object, navai: object = {}) {
+        const { app, ...rest } = await start(options, undefined, { guards: [], ...navai });
+        const execute = (user: unknown, more?: object) =>
+          app
+            .get(NavaiExecutor)
+            .execute('refund', { id: 1 }, { req: { headers: { authorization: 'gateway' }, user }, ...more })
+            .then(
+              ({ result }) => result,
+              (error) => error.getResponse().confirmation?.token ?? error.getStatus(),
+            );
+        return { ...rest, execute };
+      }
+      const users = (call: number) => [
+        undefined,
+        'ada',
+        { email: 'a@shop.example', balance: call },
+        { email: 'b@shop.example', balance: call },
+        { account: { number: 1 }, iat: call, seenAt: call, requestId: call, since: new Date(call) },
+        { account: { number: 2 } },
+        { lastName: 'a' },
+        { lastName: 'b' },
+      ];
+
+      it.each([{}, { callId: 'c1' }])('gives each user their own run (%j)', async (id) => {
+        const { execute } = await startBehindGateway({ once: true });
+        for (const call of [1, 2]) {
+          for (const [index, user] of users(call).entries()) expect(await execute(user, id)).toBe(`run ${index + 1}`);
+        }
+      });
+
+      it("remembers a user's run after the first user's has expired", async () => {
+        const { execute, pass } = await startBehindGateway({ once: true });
+        await execute('ada');
+        await pass(6000);
+        await execute('bo');
+        await pass(6000);
+        expect([await execute('bo'), await execute('ada')]).toEqual(['run 2', 'run 3']);
+      });
+
+      it.each([false, true])("takes no other user's token (once: %j)", async (once) => {
+        const { execute, pass } = await startBehindGateway({ confirm: true, once });
+        const token = { confirmationToken: await execute('ada') };
+        expect([await execute('bo', token), await execute('ada', token)]).toEqual([409, 'run 1']);
+        expect(await execute('bo')).toMatch(/^[0-9a-z]{20}$/);
+        await pass(3 * MINUTE);
+        expect(await execute('bo', token)).toBe(409);
+      });
+
+      // Written by release 0.1, for a caller known by this header.
+      it('still answers from a record of format 1', async () => {
+        const { store } = await createStore();
+        const { execute } = await startBehindGateway({ once: true }, { store });
+        const input = 'tCW-rStfk_B62yh93iAr-Jn_fZumRLcBsO7l6ug8AoU';
+        const json = '{"ok":true,"result":"old"}';
+        await store.set(
+          'input:EoAaZjL8nII6Pun6oDjEfgXgJK7opEDmSJj-0uTPt5I',
+          JSON.stringify({ state: 'done', input, status: 200, json }),
+          MINUTE,
+        );
+        expect(await execute({ name: 'ada' })).toBe('old');
+      });
     });
 
     it('lets identify name the caller', async () => {

@@ -2,6 +2,19 @@ import { createHash } from 'node:crypto';
 import type { NavaiOptions } from '../../navai.options.js';
 import type { NavaiRequest } from '../../protocol/context.js';
 import { isRecord } from '../../protocol/json.js';
+import { idText, traitsOf } from './user-traits.js';
+
+export interface Caller {
+  /** What stored keys are made of. Undefined for one who cannot be told from a stranger. */
+  id?: string;
+  /**
+   * Tells apart users who have no id, and whose headers may be a gateway's. It is kept in the record, because the
+   * keys of format 1 must stay as they are.
+   */
+  who?: string;
+  /** Whose share of the store their records use. */
+  share: string;
+}
 
 function canonical(_key: string, value: unknown): unknown {
   if (typeof value === 'bigint') return String(value);
@@ -14,23 +27,22 @@ export function digest(...parts: unknown[]): string {
   return createHash('sha256').update(JSON.stringify(parts, canonical)).digest('base64url');
 }
 
-// An id may be an object such as an ObjectId. One with no text of its own would make all callers the same.
-function idText(id: unknown): string | undefined {
-  const text = id === undefined || id === null || typeof id === 'boolean' ? '' : String(id);
-  if (Buffer.isBuffer(id)) return id.toString('hex');
-  return text && !text.includes('[object ') && text !== 'NaN' ? text : undefined;
-}
+/** A record that does not say was written by a release that could not tell, and still answers. */
+export const isAnothers = (recorded: string | undefined, { who }: Caller): boolean =>
+  recorded !== undefined && recorded !== who;
 
-/** Undefined for a caller who cannot be told from a stranger. Never the IP address, which strangers share. */
-export async function callerOf(
-  req: NavaiRequest,
-  options: Pick<NavaiOptions, 'identify'>,
-): Promise<string | undefined> {
+/** Never by the IP address, which strangers share. */
+export async function callerOf(req: NavaiRequest, options: Pick<NavaiOptions, 'identify'>): Promise<Caller> {
   const user = isRecord(req.user) ? req.user : {};
   const ids = options.identify ? [await options.identify(req)] : [user.id, user.sub, user.userId];
-  const id = ids.map(idText).find((text) => text !== undefined);
-  if (id !== undefined) return `user:${id}`;
+  const known = ids.map(idText).find((text) => text !== undefined);
+  if (known !== undefined) return { id: `user:${known}`, share: digest(known) };
+
   const { authorization, cookie } = req.headers ?? {};
-  if (options.identify || !(authorization || cookie)) return undefined;
-  return `headers:${digest(authorization ?? '', cookie ?? '')}`;
+  const hasHeaders = !options.identify && (authorization || cookie);
+  const id = hasHeaders ? `headers:${digest(authorization ?? '', cookie ?? '')}` : undefined;
+  const traits = options.identify ? [] : traitsOf(req.user);
+  const who = traits.length > 0 ? digest(traits).slice(0, 22) : '';
+  // A signed-in caller gets no new share by adding a cookie.
+  return { id, who, share: who || (id ?? 'strangers') };
 }

@@ -3,17 +3,24 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { CallInput } from '../../catalog/input/function-input.js';
 import type { PreparedFunction } from '../../catalog/prepared-function.js';
 import { badRequest } from '../../errors/navai.error.js';
+import { isRecord, parseJson } from '../../protocol/json.js';
 import { Settings } from '../../settings/settings.js';
 import { readId } from '../call-input.js';
 import { summaryOf } from '../call-summary.js';
 import type { Call } from '../call.js';
 import { type Outcome, outcomeOf } from '../outcome.js';
 import { askFirst, invalidToken, newConfirmation, TOKEN_LIFE_MS, usedToken } from './confirmation.js';
-import { callerOf, digest } from './identity.js';
+import { type Caller, callerOf, digest, isAnothers } from './identity.js';
 import { REMEMBER_MS, type Run, RunLedger } from './run.ledger.js';
 import { StoreGateway } from './store.gateway.js';
 
 const SAME_CALL_WINDOW_MS = 10_000;
+
+// A token's record may be a bare id.
+function whoIn(stored: string): string | undefined {
+  const record = parseJson(stored);
+  return isRecord(record) ? (record.who as string | undefined) : undefined;
+}
 
 /** Applies `confirm` and `once`. */
 @Injectable()
@@ -40,30 +47,33 @@ export class RiskyCalls {
     if (!options.confirm) return workOnce();
 
     // The key binds the token to its caller and input: any other attempt finds nothing, and uses nothing up.
-    const bound = (token: string): string => digest(caller ?? null, input, token.toLowerCase());
+    const bound = (token: string): string => digest(caller.id ?? null, input, token.toLowerCase());
     const token = readId('confirmation_token', sentToken);
     if (token === undefined) {
       const earlier = run && (await this.ledger.earlier(run));
       if (earlier) return earlier;
       const confirmation = newConfirmation(await call.inTime(summaryOf(fn, callInput), this.settings.timeoutMs));
-      await this.store.claim(`token:${bound(confirmation.token)}`, randomUUID(), TOKEN_LIFE_MS);
+      const record = JSON.stringify({ owner: randomUUID(), who: caller.who });
+      await this.store.claim(`token:${bound(confirmation.token)}`, record, TOKEN_LIFE_MS, caller.share);
       return outcomeOf(askFirst(name, confirmation));
     }
 
     const usedKey = `used:${bound(token)}`;
-    if (!(await this.store.get(`token:${bound(token)}`)) && !(await this.store.get(usedKey))) throw invalidToken(name);
+    const stored = (await this.store.get(`token:${bound(token)}`)) || (await this.store.get(usedKey));
+    if (!stored || isAnothers(whoIn(stored), caller)) throw invalidToken(name);
     if (run) return this.ledger.once({ ...run, key: usedKey, keepMs: REMEMBER_MS }, workOnce);
-    if (!(await this.ledger.claimOnly(usedKey, input))) throw usedToken(name);
+    if (!(await this.ledger.claimOnly(usedKey, input, caller))) throw usedToken(name);
     return work();
   }
 
-  private runOf({ found, timeoutMs }: PreparedFunction, call: Call, caller: string | undefined, input: string): Run {
+  private runOf({ found, timeoutMs }: PreparedFunction, call: Call, caller: Caller, input: string): Run {
     const { callId } = call;
+    const run = { input, call, caller, timeoutMs };
     if (callId !== undefined) {
-      return { key: `call:${digest(caller ?? null, callId)}`, input, call, timeoutMs, keepMs: REMEMBER_MS };
+      return { ...run, key: `call:${digest(caller.id ?? null, callId)}`, keepMs: REMEMBER_MS };
     }
-    if (caller !== undefined) {
-      return { key: `input:${digest(caller, input)}`, input, call, timeoutMs, keepMs: SAME_CALL_WINDOW_MS };
+    if (caller.id !== undefined) {
+      return { ...run, key: `input:${digest(caller.id, input)}`, keepMs: SAME_CALL_WINDOW_MS };
     }
     throw badRequest(
       `${found.name} runs only once, but this call has no signed-in caller and no call_id to tell a repeat by, ` +

@@ -19,10 +19,10 @@ export class StoreGateway {
   }
 
   /** The value must be unique to this call. Resolves to undefined if this call now holds the key. */
-  async claim(key: string, value: string, ttlMs: number): Promise<string | undefined> {
+  async claim(key: string, value: string, ttlMs: number, caller: string): Promise<string | undefined> {
     // A client that reconnects sends its command again, and then finds its own value.
     const attempt = (async () => {
-      const existing = await this.store.claim(key, value, ttlMs);
+      const existing = await this.store.claim(key, value, ttlMs, caller);
       return existing === value ? undefined : (existing ?? undefined);
     })();
     try {
@@ -40,8 +40,8 @@ export class StoreGateway {
   }
 
   /** Resolves to whether it wrote. */
-  trySet(key: string, value: string, ttlMs: number): Promise<boolean> {
-    return this.guarded(() => this.store.set(key, value, ttlMs)).then(
+  trySet(key: string, value: string, ttlMs: number, caller?: string): Promise<boolean> {
+    return this.guarded(() => this.store.set(key, value, ttlMs, caller)).then(
       () => true,
       () => false,
     );
