@@ -10,6 +10,7 @@ import { createFakeOpenAI } from 'nestjs-navai/testing';
 import { z } from 'zod';
 import { ADAPTERS, SignInGuard, startApp } from './support/app.js';
 import { until } from './support/async.js';
+import { REPO } from './support/project.js';
 import { type Answer, json, mintsSecret, startUpstream } from './support/upstream.js';
 
 const KEY = 'sk-proj-Zq81LmN0pQr5StUv7WxYz94K';
@@ -190,6 +191,28 @@ describe('keys and headers', () => {
     },
   );
 
+  it.each(ADAPTERS)("sends each caller's safety_identifier as a header, on %s", async (adapter) => {
+    const session = ({ req }) => ({ safety_identifier: { ada: 'hash-1', bo: 7, cy: 'a\nb' }[req.user.id] });
+    const navai = { guards: [SignInGuard], session, openaiHeaders: { 'OpenAI-Safety-Identifier': 'app' } };
+    const { mint, requests } = await start(navai, undefined, { adapter });
+    for (const user of ['ada', 'bo', 'other']) await mint({ safety_identifier: 'mine' }, user).expect(200);
+    await mint({}, 'cy').expect(500);
+    expect(requests.map(({ headers }) => headers['openai-safety-identifier'])).toEqual(['hash-1', '7', 'app']);
+    expect(requests[0].body.session).not.toHaveProperty('safety_identifier');
+  });
+
+  it('lets fetch give Azure a fresh Entra token', async () => {
+    const { fetch: fake, requests } = createFakeOpenAI();
+    const fetch = async (url, init) =>
+      fake(url, { ...init, headers: { ...init.headers, authorization: 'Bearer new' } });
+    const openaiBaseUrl = 'https://shop.openai.azure.com/openai/v1';
+    const { mint } = await startApp({
+      navai: { fetch, openaiBaseUrl, openaiHeaders: { authorization: 'set by fetch' } },
+    });
+    await mint().expect(200);
+    expect(requests[0].headers).toEqual({ authorization: 'Bearer new', 'content-type': 'application/json' });
+  });
+
   it('works as a plain function, which also returns the session', async () => {
     const { url } = await startUpstream();
     expect((await createRealtimeClientSecret({ openaiApiKey: KEY, openaiBaseUrl: url })).session).toEqual({
@@ -220,6 +243,17 @@ describe('a fault at OpenAI', () => {
       1,
     ],
     ['no quota, by type', json(429, error('Pay.', { type: 'insufficient_quota' }), SOON), 429, '(429): Pay.', 1],
+    ...[
+      'credit_balance_exhausted',
+      'billing_not_active',
+      'billing_hard_limit_reached',
+      'usage_limit_exceeded',
+      'organization_usage_limit_exceeded',
+      'organization_spend_limit_exceeded',
+      'project_spend_limit_exceeded',
+      'api_key_spend_limit_exceeded',
+    ].map((code): any => [code, json(429, error('Pay.', { code }), SOON), 429, '(429): Pay.', 1]),
+    ['a rate limit', json(429, error('Wait.', { code: 'rate_limit_exceeded' }), SOON), 429, '(429): Wait.', 3],
     ['a wait past the deadline', json(429, error('Later.'), { 'retry-after': '30' }), 429, '(429): Later.', 1],
     [
       "a proxy's page",
@@ -236,6 +270,12 @@ describe('a fault at OpenAI', () => {
     const { mint, requests } = await start({}, answer);
     await mint().expect(status, { error: `OpenAI client_secrets failed ${reason}` });
     expect(requests).toHaveLength(attempts);
+  });
+
+  it("shows no path that the app's own fetch failed with", async () => {
+    const fetch = () => Promise.reject(new Error(`No file ${REPO}/ca.pem`));
+    const { body } = await (await start({ fetch, upstreamTimeoutMs: 300 })).mint().expect(504);
+    expect(body.error).toMatch(/the connection failed \(No file ca\.pem\)$/);
   });
 
   it('is cured by a retry', async () => {
@@ -291,6 +331,7 @@ describe('speech through ElevenLabs', () => {
     const more = {
       ELEVENLABS_MODEL_ID: 'flash',
       ELEVENLABS_STABILITY: '0.4',
+      ELEVENLABS_SPEED: '0.9',
       ELEVENLABS_USE_SPEAKER_BOOST: 'yes',
       ELEVENLABS_OPTIMIZE_STREAMING_LATENCY: '0',
     };
@@ -306,16 +347,16 @@ describe('speech through ElevenLabs', () => {
       modelId: 'm2',
       outputFormat: 'pcm_16000',
       optimizeStreamingLatency: 3,
-      voiceSettings: { similarityBoost: 1 },
+      voiceSettings: { similarityBoost: 1, speed: 1.2 },
     });
     expect(app.requests.map(({ url, body }) => [url, body])).toEqual([
       [
         '/v1/text-to-speech/voice1?output_format=mp3_44100_128&optimize_streaming_latency=0',
-        { text: 'Hi', model_id: 'flash', voice_settings: { stability: 0.4, use_speaker_boost: true } },
+        { text: 'Hi', model_id: 'flash', voice_settings: { stability: 0.4, use_speaker_boost: true, speed: 0.9 } },
       ],
       [
         '/v1/text-to-speech/v2?output_format=pcm_16000&optimize_streaming_latency=3',
-        { text: 'Hi', model_id: 'm2', voice_settings: { similarity_boost: 1 } },
+        { text: 'Hi', model_id: 'm2', voice_settings: { similarity_boost: 1, speed: 1.2 } },
       ],
     ]);
     expect(app.requests[0].headers['xi-api-key']).toBe(env.ELEVENLABS_API_KEY);
@@ -336,6 +377,9 @@ describe('speech through ElevenLabs', () => {
     ]) {
       expect((await speak(app, { text: 'Hi', ...bad }).expect(400)).body.error).toMatch(Object.keys(bad)[0]);
     }
+    await speak(app, { text: 'Hi', voiceSettings: { speed: 5 } }).expect(400, {
+      error: 'speed must be between 0.25 and 4.',
+    });
     expect(app.requests).toEqual([]);
   });
 
@@ -345,6 +389,13 @@ describe('speech through ElevenLabs', () => {
       (res) => res.writeHead(200, { 'content-type': 'text/html' }).end('<html>'),
       502,
       '(200): the reply was not in the expected format',
+    ],
+    [
+      json(422, {
+        detail: [{ loc: ['body', 'voice_settings', 'speed'], msg: 'Too fast', input: 9 }, { msg: 'No' }, 3],
+      }),
+      502,
+      '(422): voice_settings.speed: Too fast; No',
     ],
     [() => undefined, 504, '(504): no answer within 500 ms'],
   ])('has the same deadline and redaction (%#)', async (answer, status, reason) => {

@@ -1,7 +1,7 @@
 import { badRequest } from '../errors/navai.error.js';
 import { isRecord, parseJson } from '../protocol/json.js';
 import type { CreateClientSecretRequest, MintedSettings, NavaiClientSecret } from '../protocol/wire.js';
-import { token } from '../settings/parse.js';
+import { readSetting, token } from '../settings/parse.js';
 import type { NavaiVoiceBackendOptions } from '../settings/voice.options.js';
 import { hasKeyHeader, hasServerKey, resolveVoiceSettings, type VoiceSettings } from '../settings/voice.settings.js';
 import { readField, textUpTo } from './request-fields.js';
@@ -93,11 +93,14 @@ export async function mintSecret(
   request: CreateClientSecretRequest,
   { extra = {}, signal }: { extra?: Fields; signal?: AbortSignal } = {},
 ): Promise<{ secret: NavaiClientSecret; minted: MintedSettings; session: unknown }> {
-  const session = sessionFor(settings, request, extra);
+  // OpenAI's other APIs take it in the body, and this one as a header.
+  const { safety_identifier: given, ...fields } = extra;
+  const safetyId = readSetting(token, ['safety_identifier', typeof given === 'number' ? String(given) : given]);
+  const session = sessionFor(settings, request, fields);
   const reply = await postUpstream(settings, {
     label: 'OpenAI client_secrets',
     url: `${settings.openaiBaseUrl}/realtime/client_secrets`,
-    headers: headersFor(settings, request.apiKey),
+    headers: { ...headersFor(settings, request.apiKey), ...(safetyId && { 'openai-safety-identifier': safetyId }) },
     body: { expires_after: { anchor: 'created_at', seconds: settings.clientSecretTtlSeconds }, session },
     requestKey: request.apiKey,
     signal,

@@ -2,7 +2,13 @@ import { badRequest, NavaiError } from '../errors/navai.error.js';
 import { isRecord } from '../protocol/json.js';
 import { flag, identifier, type Parser } from '../settings/parse.js';
 import type { NavaiSpeechVoiceSettings, NavaiVoiceBackendOptions } from '../settings/voice.options.js';
-import { fraction, latencyLevel, resolveVoiceSettings, type VoiceSettings } from '../settings/voice.settings.js';
+import {
+  fraction,
+  latencyLevel,
+  resolveVoiceSettings,
+  speechSpeed,
+  type VoiceSettings,
+} from '../settings/voice.settings.js';
 import { readField, textUpTo } from './request-fields.js';
 import { postUpstream } from './upstream.js';
 
@@ -42,6 +48,7 @@ function voiceSettingsFor(settings: VoiceSettings, request: unknown): object | u
     similarity_boost: readField(chosen, 'similarityBoost', fraction),
     style: readField(chosen, 'style', fraction),
     use_speaker_boost: readField(chosen, 'useSpeakerBoost', flag),
+    speed: readField(chosen, 'speed', speechSpeed),
   };
   return Object.values(fields).some((value) => value !== undefined) ? fields : undefined;
 }

@@ -2,16 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { NavaiError } from '../errors/navai.error.js';
 import { redactFragments } from '../errors/redact.js';
 import { callerHungUp } from '../execution/call.js';
-import { isRecord, parseJson } from '../protocol/json.js';
 import { clip } from '../protocol/text.js';
 import { messageOf } from '../protocol/thrown.js';
 import { secretsOf, type VoiceSettings } from '../settings/voice.settings.js';
-
-export interface UpstreamReply {
-  status: number;
-  headers: Headers;
-  body: Buffer;
-}
+import { isRetryable, reasonIn, retryDelayMs, type UpstreamReply } from './upstream-reply.js';
 
 export interface UpstreamRequest<T> {
   /** Starts each error, as in "OpenAI client_secrets". */
@@ -33,37 +27,6 @@ export class UpstreamError extends NavaiError {
 
 const MAX_RETRIES = 2;
 const MAX_REASON_LENGTH = 300;
-
-function errorIn({ body }: UpstreamReply): Record<string, unknown> {
-  const json = parseJson(body.toString());
-  const error = isRecord(json) ? (json.error ?? json.detail ?? json) : undefined;
-  return isRecord(error) ? error : { message: error };
-}
-
-function reasonIn(reply: UpstreamReply): string {
-  if (reply.body.length === 0) return 'the reply was empty';
-  const { message } = errorIn(reply);
-  // A proxy's page is of no use to a model, and may say where the proxy is.
-  return typeof message === 'string' ? message : 'the reply was not in the expected format';
-}
-
-function isRetryable(reply: UpstreamReply): boolean {
-  const { type, code, status } = errorIn(reply);
-  if ([type, code].includes('insufficient_quota') || status === 'quota_exceeded') return false;
-  const told = reply.headers.get('x-should-retry');
-  if (told === 'true' || told === 'false') return told === 'true';
-  return [408, 409, 429].includes(reply.status) || reply.status >= 500;
-}
-
-function retryDelayMs(retry: number, headers?: Headers): number {
-  const after = headers?.get('retry-after') ?? '';
-  const told = [
-    parseFloat(headers?.get('retry-after-ms') ?? ''),
-    Number(after || NaN) * 1000,
-    Date.parse(after) - Date.now(),
-  ];
-  return Math.max(0, told.find(Number.isFinite) ?? 500 * 2 ** retry * (1 - Math.random() / 4));
-}
 
 async function send(
   settings: VoiceSettings,

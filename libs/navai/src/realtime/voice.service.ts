@@ -48,6 +48,8 @@ export class VoiceService {
       return await pending;
     } catch (error) {
       if (error instanceof UpstreamError) {
+        // The app's own fetch may fail with a path.
+        error.message = error.body.error = this.reporter.forCaller(error.message);
         this.reporter.warn(error.requestId ? `${error.message} (x-request-id: ${error.requestId})` : error.message);
       }
       throw error;

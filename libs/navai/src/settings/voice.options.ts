@@ -8,6 +8,8 @@ export interface NavaiSpeechVoiceSettings {
   /** 0 to 1. */
   style?: number;
   useSpeakerBoost?: boolean;
+  /** 0.25 to 4, where 1 is the voice's own pace. A model may allow less. */
+  speed?: number;
 }
 
 /** In the module, an option that is left out is read from the variable that its comment names. */
@@ -82,8 +84,8 @@ export interface NavaiVoiceBackendOptions {
   /** `ELEVENLABS_OPTIMIZE_STREAMING_LATENCY`, from 0 to 4. ElevenLabs chooses by default. */
   elevenLabsOptimizeStreamingLatency?: number;
   /**
-   * `ELEVENLABS_STABILITY`, `ELEVENLABS_SIMILARITY_BOOST`, `ELEVENLABS_STYLE` and `ELEVENLABS_USE_SPEAKER_BOOST`.
-   * The voice's own settings by default.
+   * `ELEVENLABS_STABILITY`, `ELEVENLABS_SIMILARITY_BOOST`, `ELEVENLABS_STYLE`, `ELEVENLABS_USE_SPEAKER_BOOST` and
+   * `ELEVENLABS_SPEED`. The voice's own settings by default.
    */
   elevenLabsVoiceSettings?: NavaiSpeechVoiceSettings;
   /**

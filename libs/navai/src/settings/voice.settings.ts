@@ -18,6 +18,7 @@ import type { NavaiVoiceBackendOptions } from './voice.options.js';
 type Table = Record<string, readonly [parse: Parser<unknown>, variable?: string]>;
 
 export const fraction: Parser<number> = numberBetween(0, 1, { whole: false });
+export const speechSpeed: Parser<number> = numberBetween(0.25, 4, { whole: false });
 export const latencyLevel: Parser<number> = numberBetween(0, 4);
 
 const SETTINGS = {
@@ -49,6 +50,7 @@ const VOICE_SETTINGS = {
   similarityBoost: [fraction, 'ELEVENLABS_SIMILARITY_BOOST'],
   style: [fraction, 'ELEVENLABS_STYLE'],
   useSpeakerBoost: [flag, 'ELEVENLABS_USE_SPEAKER_BOOST'],
+  speed: [speechSpeed, 'ELEVENLABS_SPEED'],
 } satisfies Table;
 
 const DEFAULTS = {
