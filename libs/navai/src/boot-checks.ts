@@ -3,23 +3,16 @@ import type { Route } from './http/routes.js';
 import type { NavaiOptions, NavaiRouteOptions } from './navai.options.js';
 import { checkSpeechSettings } from './realtime/speech.js';
 import type { Settings } from './settings/settings.js';
+import { ROUTE_OPTIONS, unknownOptions } from './settings/unknown-options.js';
 import { hasServerKey } from './settings/voice.settings.js';
 
 const NO_GUARDS =
   'NavaiModule has no "guards", so anyone can call your functions, and the open client-secret route spends your ' +
   'OpenAI money. Pass guards: [YourAuthGuard], or guards: [] if the app authenticates elsewhere or is meant to be open.';
 
-const ROUTE_OPTIONS: Record<keyof NavaiRouteOptions, true> = {
-  guards: true,
-  imports: true,
-  decorators: true,
-  clientSecretPath: true,
-  functionsListPath: true,
-  functionsExecutePath: true,
-  speechSynthesizePath: true,
-  includeFunctionsRoutes: true,
-  playground: true,
-};
+const UNMASKED =
+  "NavaiModule sends callers the text of a function's unexpected errors, which may tell of your tables and hosts. " +
+  'Set maskErrors: true to keep it in the log, or maskErrors: false to go on sending it.';
 
 export function checkGuardList({ guards }: NavaiRouteOptions): void {
   const isGuard = (guard: unknown): boolean =>
@@ -50,9 +43,13 @@ export function checkFactoryResult(options: NavaiOptions): void {
 
 export function checkSetup(settings: Settings, options: NavaiRouteOptions, routes: Route[]): void {
   const { voice } = settings;
+  const logger = new Logger('NavaiModule');
+  // First, because a misspelt option may be why a check below fails.
+  for (const warning of unknownOptions({ ...settings.options, playground: options.playground })) logger.warn(warning);
+  if (settings.isProduction && settings.maskErrorsIsUnset) logger.warn(UNMASKED);
   if (options.guards === undefined) {
     if (settings.isProduction) throw new Error(NO_GUARDS);
-    new Logger('NavaiModule').warn(NO_GUARDS);
+    logger.warn(NO_GUARDS);
   }
   if (routes.some(({ name }) => name === 'clientSecret') && !hasServerKey(voice) && !voice.allowApiKeyFromRequest) {
     throw new Error('Missing openaiApiKey in NavaiVoiceBackendOptions.');

@@ -1,10 +1,10 @@
-import { dirname, sep } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { Logger } from '@nestjs/common';
-import { clip, escapeRegExp, oneLine } from '../protocol/text.js';
-import { fieldOf, textOf } from '../protocol/thrown.js';
+import { clip, oneLine } from '../protocol/text.js';
+import { fieldOf } from '../protocol/thrown.js';
+import { causesOf, describeThrown } from './causes.js';
 import { NavaiError } from './navai.error.js';
 import { redact } from './redact.js';
+import { rootCutter } from './root-paths.js';
 import { statusAndWords } from './thrown-status.js';
 
 const MAX_MESSAGE_LENGTH = 2000;
@@ -19,17 +19,13 @@ function framesOf(thrown: unknown): string {
 /** Decides what the log and a caller are told: no keys in either, and no stacks or machine paths in a reply. */
 export class Reporter {
   private readonly logger = new Logger('NavaiModule');
-  private readonly rootPattern: RegExp;
+  private readonly cutRoots: (text: string) => string;
 
   constructor(
     private readonly secrets: readonly string[],
     roots: readonly string[],
   ) {
-    const prefixes = roots
-      .filter((root) => root !== dirname(root))
-      .flatMap((root) => [`${pathToFileURL(root).href}/`, root + sep]);
-    const longestFirst = prefixes.sort((a, b) => b.length - a.length).map(escapeRegExp);
-    this.rootPattern = new RegExp(`(?<!\\w)(?:${longestFirst.join('|')})`, 'g');
+    this.cutRoots = rootCutter(roots);
   }
 
   log(message: string): void {
@@ -41,14 +37,17 @@ export class Reporter {
   }
 
   error(what: string, thrown: unknown): void {
-    const message = this.forLog(`${what}: ${textOf(thrown)}`);
-    const frames = redact(framesOf(thrown), this.secrets);
-    if (frames) this.logger.error(message, this.forLog(textOf(thrown)) + frames);
+    const chain = [thrown, ...causesOf(thrown)];
+    const texts = chain.map((each) => this.forLog(describeThrown(each)));
+    const frames = chain.map((each) => redact(framesOf(each), this.secrets));
+    const message = `${this.forLog(what)}: ${texts.join('; caused by ')}`;
+    const stack = texts.map((text, index) => text + frames[index]).join('\nCaused by ');
+    if (frames.some(Boolean)) this.logger.error(message, stack);
     else this.logger.error(message);
   }
 
   forCaller(message: string): string {
-    const safe = redact(message, this.secrets).replace(STACK_FRAME, '').replace(this.rootPattern, '');
+    const safe = this.cutRoots(redact(message, this.secrets).replace(STACK_FRAME, ''));
     return clip(safe, MAX_MESSAGE_LENGTH);
   }
 

@@ -13,6 +13,7 @@ export class Settings {
   readonly timeoutMs: number;
   readonly maxResultBytes: number;
   readonly maskErrors: boolean;
+  readonly maskErrorsIsUnset: boolean;
   readonly allowConstructorArgs: boolean;
   readonly globalInterceptors: boolean;
   readonly sessionTools: boolean;
@@ -31,7 +32,9 @@ export class Settings {
     this.folders = resolveFolderSettings(options, env, this.appRoot);
     this.timeoutMs = read(milliseconds, 'timeoutMs') ?? 30_000;
     this.maxResultBytes = read(numberBetween(1, 2 ** 28), 'maxResultBytes') ?? 1024 * 1024;
-    this.maskErrors = read(flag, 'maskErrors') ?? false;
+    const maskErrors = read(flag, 'maskErrors');
+    this.maskErrors = maskErrors ?? false;
+    this.maskErrorsIsUnset = maskErrors === undefined;
     this.allowConstructorArgs = read(flag, 'allowConstructorArgs') ?? true;
     this.globalInterceptors = read(flag, 'globalInterceptors') ?? true;
     this.sessionTools = read(flag, 'sessionTools') ?? false;
@@ -40,7 +43,7 @@ export class Settings {
       if (options[name] != null && typeof options[name] !== 'function') throw new Error(`${name} must be a function.`);
     }
     if (options.store && typeof options.store.claim !== 'function') {
-      throw new Error('store must be a NavaiStore. Wrap an ioredis client: new RedisNavaiStore(client).');
+      throw new Error('store must be a NavaiStore. Wrap a Redis client: new RedisNavaiStore(client).');
     }
   }
 }
