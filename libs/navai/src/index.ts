@@ -24,6 +24,7 @@ export { NavaiClientSecretService } from './realtime/navai-client-secret.service
 export { synthesizeSpeech, type SynthesizeSpeechRequest, type SynthesizeSpeechResponse } from './realtime/speech.js';
 export type { NavaiSpeechVoiceSettings, NavaiVoiceBackendOptions } from './settings/voice.options.js';
 export { getNavaiVoiceBackendOptionsFromEnv } from './settings/voice.settings.js';
+export { MemoryNavaiStore } from './store/memory.store.js';
 export { NavaiStore } from './store/navai.store.js';
 export { RedisNavaiStore } from './store/redis.store.js';
 export type { NavaiFunctionContext, NavaiRequest } from './protocol/context.js';

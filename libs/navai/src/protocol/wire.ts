@@ -41,6 +41,10 @@ export type ProgressLine = { started: true } | { progress: string } | { status: 
 /** The body of a call that succeeded. */
 export interface NavaiExecuteResponse {
   ok: true;
+  /** Set if `once` gave an earlier call's result, and nothing ran. */
+  replayed?: true;
+  /** Tells the model so. */
+  note?: string;
   function_name: string;
   source: string;
   result?: unknown;
