@@ -131,7 +131,7 @@ describe('what is minted', () => {
       {
         type: 'function',
         name: 'typed',
-        description: 'Typed. payload: {id: string}',
+        description: 'Typed.',
         parameters: { type: 'object', properties: { id: { type: 'string' } }, required: ['id'] },
       },
     ]);

@@ -3,7 +3,8 @@ import { Reporter } from '../errors/reporter.js';
 import { AccessPolicy } from '../execution/access.policy.js';
 import type { Call } from '../execution/call.js';
 import { isToolName } from '../protocol/names.js';
-import { type MintedSettings, type NavaiClientSecret, UNTYPED_PARAMETERS } from '../protocol/wire.js';
+import { toolOf } from '../protocol/tool.js';
+import type { MintedSettings, NavaiClientSecret } from '../protocol/wire.js';
 import { Settings } from '../settings/settings.js';
 import { mintSecret, readSecretRequest } from './client-secret.js';
 import { speak, type SynthesizeSpeechResponse } from './speech.js';
@@ -35,12 +36,7 @@ export class VoiceService {
     return (await this.access.visibleTo(call))
       .map(({ listed }) => listed)
       .filter(({ name }) => isToolName(name))
-      .map(({ name, description, parameters = UNTYPED_PARAMETERS }) => ({
-        type: 'function',
-        name,
-        description,
-        parameters,
-      }));
+      .map((listed) => ({ type: 'function', ...toolOf(listed, { takesToken: true }) }));
   }
 
   private async logged<T>(pending: Promise<T>): Promise<T> {

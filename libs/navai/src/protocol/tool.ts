@@ -1,0 +1,43 @@
+import { isUnion, type Schema, toolSchema } from './tool-schema.js';
+import { type ListedFunction, UNTYPED_PARAMETERS } from './wire.js';
+
+export interface ToolDefinition {
+  name: string;
+  description: string;
+  parameters: Schema;
+}
+
+// Outside its brackets and quotes, a signature has no space.
+function isSignature(text: string): boolean {
+  let depth = 0;
+  for (const character of text.replace(/"(\\.|[^"\\])*"/g, '')) {
+    if ('{[('.includes(character)) depth++;
+    else if ('}])'.includes(character)) depth--;
+    if (depth < 0 || (depth === 0 && character === ' ')) return false;
+  }
+  return depth === 0;
+}
+
+/** A listed description as its author's words, and the signature that the server put after them. */
+export function splitDescription(description: string): [words: string, signature: string] {
+  for (const { 0: lead, index } of description.matchAll(/ (payload: (?=\{|object)|args: (?=\[))/g)) {
+    if (isSignature(description.slice(index + lead.length)))
+      return [description.slice(0, index), description.slice(index + 1)];
+  }
+  return [description, ''];
+}
+
+/** A function as a tool that says each thing once. With `takesToken`, the model answers `confirm` itself. */
+export function toolOf(
+  { name, description, parameters, confirm }: Omit<ListedFunction, 'source'>,
+  { takesToken }: { takesToken: boolean },
+): ToolDefinition {
+  const schema = toolSchema(parameters ?? UNTYPED_PARAMETERS);
+  if (confirm && takesToken) {
+    const token = { type: 'string', description: 'Leave out, unless a result gave you one.' };
+    schema.properties = { ...(schema.properties as Schema), confirmation_token: token };
+  }
+  // The signature stays where it says more than the schema: the names of `args`, or which fields go together.
+  const isSaidBySchema = parameters && !isUnion(parameters);
+  return { name, description: isSaidBySchema ? splitDescription(description)[0] : description, parameters: schema };
+}
