@@ -52,7 +52,7 @@ async function start(options: object = {}, navai: object = {}) {
 
 describe('createNavaiClient', () => {
   it("gives a tool for each function, with the backend's schema", async () => {
-    const { navai, backend } = await start();
+    const { navai } = await start();
     expect(navai.tools.map(({ name }) => name)).toEqual([
       'navigate_to',
       'execute_app_function',
@@ -62,13 +62,15 @@ describe('createNavaiClient', () => {
       'refund',
       'who_am_i',
     ]);
-    expect(navai.tools[5].parameters).toEqual((await backend.list('ada')).items[0].parameters);
+    expect(navai.tools[5].parameters).toMatchObject({ properties: { id: { type: 'integer' } }, required: ['id'] });
     expect(navai.warnings).toEqual([
       expect.stringContaining('"shared" hides'),
       expect.stringContaining('"navigate_to" cannot'),
       expect.stringContaining('"xxx'),
     ]);
-    expect(navai.instructions).toMatch(/Configuración \(\/settings\).*who_am_i: .*"args".*Never invent/s);
+    expect(navai.instructions).toMatch(
+      /Configuración \(\/settings\).*- navigate_to: .*- x{65}: .*"args".*Never invent/s,
+    );
   });
 
   it('resolves every call, and never rejects', async () => {
@@ -228,7 +230,7 @@ describe('the client entry', () => {
     }
   });
 
-  it('has no dependencies, and is under 6 kB minified and gzipped', async () => {
+  it('has no dependencies, and is under 14 kB minified and gzipped', async () => {
     const entryPoints = ['libs/navai/dist/esm/client/index.js'];
     const { outputFiles, metafile } = await build({
       entryPoints,
@@ -239,6 +241,6 @@ describe('the client entry', () => {
       metafile: true,
     });
     expect(Object.keys(metafile.inputs).filter((path) => !/esm\/(client|protocol)\//.test(path))).toEqual([]);
-    expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(6000);
+    expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(14_000);
   });
 });

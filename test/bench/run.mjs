@@ -1,4 +1,4 @@
-// npm run bench [-- throughput routes scan boot heap]. docs/performance.md gives the method.
+// npm run bench [-- throughput routes scan boot heap tokens]. docs/performance.md gives the method.
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -21,7 +21,12 @@ const progress = (text) => console.error(`… ${text}`);
 function report(measure, figures, value, comparison, target, unit = '×') {
   const isMet = comparison === '≥' ? value >= target : value <= target;
   const verdict = comparison ? `${comparison} ${target}${unit}: ${isMet ? 'met' : 'MISSED'}` : '';
-  rows.push({ measure, medians: figures, result: `${value.toFixed(2)}${unit}`, target: verdict });
+  rows.push({
+    measure,
+    medians: figures,
+    result: `${value.toFixed(Number.isInteger(value) ? 0 : 2)}${unit}`,
+    target: verdict,
+  });
 }
 
 function project(name, fileCount, contentOf) {
@@ -231,7 +236,12 @@ async function heap() {
   );
 }
 
-const PARTS = { throughput, routes, scan, boot, heap };
+async function tokens() {
+  const { reportTokens } = await import('./tokens.mjs');
+  await reportTokens(report);
+}
+
+const PARTS = { throughput, routes, scan, boot, heap, tokens };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 for (const name of chosen) assert.ok(name in PARTS, `Choose from: ${Object.keys(PARTS).join(', ')}.`);
 for (const name of chosen) await PARTS[name]();

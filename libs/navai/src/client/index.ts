@@ -1,5 +1,6 @@
 export type { NavaiFunctionModuleLoaders } from '../protocol/types.js';
-export { loadNavaiFunctions } from './functions.js';
+export { defineNavaiFunction, type NavaiFrontendFunctionOptions } from './frontend/define.js';
+export { loadNavaiFunctions } from './frontend/functions.js';
 export { createNavaiClient } from './navai-client.js';
 export type {
   NavaiCallResult,
@@ -7,6 +8,7 @@ export type {
   NavaiClientOptions,
   NavaiConfirmRequest,
   NavaiFrontendContext,
+  NavaiProgress,
   NavaiRoute,
   NavaiTool,
 } from './types.js';

@@ -1,6 +1,7 @@
-import type { NavaiRoute } from './types.js';
+import type { NavaiClientOptions, NavaiRoute } from './types.js';
 
-const plain = (text: string): string => text.normalize('NFD').replace(/\p{M}/gu, '').trim().toLowerCase();
+/** Without case or accents. */
+export const plain = (text: string): string => text.normalize('NFD').replace(/\p{M}/gu, '').trim().toLowerCase();
 
 export function findRoute(routes: readonly NavaiRoute[], target: unknown): NavaiRoute | undefined {
   if (typeof target !== 'string') return undefined;
@@ -12,3 +13,6 @@ export function findRoute(routes: readonly NavaiRoute[], target: unknown): Navai
     routes.find(({ synonyms }) => synonyms?.some(isWanted))
   );
 }
+
+export const navigatorOf = ({ navigate }: Pick<NavaiClientOptions, 'navigate'>): ((path: string) => unknown) =>
+  navigate ?? ((path) => location.assign(path));

@@ -1,3 +1,4 @@
+import type { NavaiTypes } from '../protocol/generated-types.js';
 import type { NavaiFunctionModuleLoaders } from '../protocol/types.js';
 import type { CreateClientSecretRequest, MintedSettings, NavaiClientSecret } from '../protocol/wire.js';
 
@@ -15,9 +16,18 @@ export interface NavaiFrontendContext {
 
 export interface NavaiConfirmRequest {
   name: string;
-  /** One line from the server, to show as text. */
+  /** One line, to show as text. */
   summary: string;
   payload: unknown;
+  /** In a watched conversation, aborts when the connection ends. Close the dialog then: no answer counts any more. */
+  signal?: AbortSignal;
+}
+
+/** What a running backend function said through `context.progress()`. */
+export interface NavaiProgress {
+  name: string;
+  callId?: string;
+  text: string;
 }
 
 export interface NavaiClientOptions {
@@ -37,6 +47,30 @@ export interface NavaiClientOptions {
   routes?: readonly NavaiRoute[];
   /** Asks the person, in the page, about a `confirm` function. By default the model gets the token and asks. */
   onConfirm?(request: NavaiConfirmRequest): boolean | Promise<boolean>;
+  /** Hears `context.progress()` while a call runs. None by default. */
+  onProgress?(progress: NavaiProgress): void;
+  /** What `nestjs-navai types` wrote for the frontend's function files. Without it, their arguments are unchecked. */
+  types?: NavaiTypes;
+  /**
+   * How long a call may take. The time that a person takes to confirm does not count.
+   * @default a backend function's own timeout and 5 seconds; no limit for a frontend function
+   */
+  timeoutMs?: number;
+  /**
+   * A tool's output is cut to this many bytes, as sent. At least 500.
+   * @default 261000, which just fits a WebRTC data channel
+   */
+  maxOutputBytes?: number;
+  /**
+   * The most tools that the model is given, the three built-in ones included. It finds the rest with `find_functions`.
+   * @default no limit
+   */
+  maxTools?: number;
+  /**
+   * The functions that keep a tool of their own before any other does, when `maxTools` is passed.
+   * @default the frontend's, then the backend's in the order of its list
+   */
+  directTools?: readonly string[];
   /** @default '/navai/functions' */
   functionsListPath?: string;
   /** @default '/navai/functions/execute' */
@@ -45,20 +79,34 @@ export interface NavaiClientOptions {
   clientSecretPath?: string;
 }
 
-export type NavaiCallResult =
-  | { ok: true; function_name?: string; source?: string; result?: unknown; path?: string }
-  | { ok: false; function_name?: string; error: string; details?: string; available_functions?: string[] };
+export type NavaiCallResult = (
+  | {
+      ok: true;
+      function_name?: string;
+      source?: string;
+      result?: unknown;
+      path?: string;
+      /** A `background` function is still running, and the model will be told its outcome. */
+      started?: true;
+    }
+  | { ok: false; function_name?: string; error: string; details?: string; available_functions?: string[] }
+) & {
+  /** The call repeats an earlier one, and nothing ran again. */
+  replayed?: true;
+  /** Says what was left out to fit `maxOutputBytes`. */
+  truncated?: string;
+};
 
 export interface NavaiTool {
   name: string;
   description: string;
   /** A JSON Schema. Typed as the Agents SDK types a non-strict one, though `additionalProperties` may be false. */
   parameters: { type: 'object'; properties: Record<string, object>; required: string[]; additionalProperties: true };
-  /** Takes `(payload, { callId })`, or the Agents SDK's `(input, context, details)`. Never rejects. */
+  /** Takes `(payload, { callId })`, or the Agents SDK's `(input, context, details)`. Cuts its result. Never rejects. */
   execute(payload?: unknown, options?: object, details?: { toolCall?: { callId?: string } }): Promise<NavaiCallResult>;
 }
 
-/** The part of an Agents SDK `RealtimeSession` that `watch` uses. */
+/** An Agents SDK `RealtimeSession`, typed so that the SDK need not be installed. */
 export interface WatchedSession<Call> {
   transport: {
     on(event: 'function_call', listener: (call: Call) => void): unknown;
@@ -68,13 +116,15 @@ export interface WatchedSession<Call> {
 
 export interface NavaiClient {
   readonly tools: NavaiTool[];
-  /** The routes, the functions and the rules. After `createClientSecret()`, the server's instructions come first. */
+  /** The routes and the rules. After `createClientSecret()`, the server's instructions come first. */
   readonly instructions: string;
   readonly warnings: string[];
-  /** Calls a tool or a function. `payload` may be JSON text. Never rejects. */
+  /** Calls a tool or a function. `payload` may be JSON text. Gives the whole result. Never rejects. */
   execute(name: string, payload?: unknown, options?: { callId?: string }): Promise<NavaiCallResult>;
   /** Rejects with the server's `error`. */
   createClientSecret(request?: CreateClientSecretRequest): Promise<NavaiClientSecret & Partial<MintedSettings>>;
-  /** Answers tool calls whose arguments are not JSON. The Agents SDK drops those, and the model would wait. */
+  /** Reads the backend's list again, as after a sign-in. `tools`, `instructions` and `warnings` are then new. */
+  refresh(): Promise<void>;
+  /** Gives each tool call one output and a response, replays repeats of `once` calls, and reports `background` work. */
   watch<Call extends { name: string; arguments: string }>(session: WatchedSession<Call>): void;
 }

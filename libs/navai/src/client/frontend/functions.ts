@@ -1,14 +1,23 @@
-import { type LoaderEntry, loaderEntries, loadStandalone } from '../protocol/collect.js';
-import { appendByArity, readArguments } from '../protocol/payload.js';
-import type { NavaiFunctionModuleLoaders, NavaiFunctionsRegistry } from '../protocol/types.js';
-import type { ListedFunction } from '../protocol/wire.js';
-import type { NavaiCallResult, NavaiFrontendContext } from './types.js';
+import { collectFunctions, type LoaderEntry, loaderEntries } from '../../protocol/collect.js';
+import { withDeadline } from '../../protocol/deadline.js';
+import { definitionOf, enforcedOptions } from '../../protocol/defined-function.js';
+import type { NavaiTypes } from '../../protocol/generated-types.js';
+import { clip } from '../../protocol/text.js';
+import { messageOf } from '../../protocol/thrown.js';
+import type { ExportedFunction, NavaiFunctionModuleLoaders, NavaiFunctionsRegistry } from '../../protocol/types.js';
+import type { AgentFunction } from '../agent-function.js';
+import type { FunctionSet } from '../backend-functions.js';
+import { askPerson, createTokenCheck } from '../confirm.js';
+import { navigatorOf } from '../navigation.js';
+import { tooLate } from '../prompt.js';
+import type { NavaiClientOptions, NavaiFrontendContext } from '../types.js';
+import type { NavaiFrontendFunctionOptions } from './define.js';
+import { type Input, inputOf } from './input.js';
 
-/** A frontend or a backend function. */
-export interface AgentFunction extends ListedFunction {
-  /** Throws if the function fails. Resolves to undefined if the backend no longer knows it. */
-  call(payload: object, callId?: string): Promise<NavaiCallResult | undefined>;
-}
+const MAX_SUMMARY_LENGTH = 500;
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+type Loaded = ExportedFunction & Input & Pick<NavaiFrontendFunctionOptions<unknown>, 'confirm'>;
 
 // In a browser each module is a download, so all start at once.
 function started([path, load]: LoaderEntry): LoaderEntry {
@@ -17,14 +26,75 @@ function started([path, load]: LoaderEntry): LoaderEntry {
   return [path, () => loading];
 }
 
-/** Loads frontend functions. One that has guards or a schema is skipped, with a warning. */
-export function loadNavaiFunctions(
+/** Skips, with a warning, a function that asks for a check that would not be made. */
+async function load(
+  loaders: NavaiFunctionModuleLoaders | undefined,
+  applied: string[],
+  types?: NavaiTypes,
+): Promise<{ loaded: Loaded[]; warnings: string[] }> {
+  const warnings: string[] = [];
+  const warn = (message: string): void => void warnings.push(`[navai] ${message}`);
+  const inputs = new Map<string, Input & Pick<Loaded, 'confirm'>>();
+  const accepts = (entry: ExportedFunction): boolean => {
+    try {
+      const needs = enforcedOptions(entry.fn).filter((option) => !applied.includes(option));
+      if (needs.length > 0) throw new Error(`only NavaiModule can apply its ${needs.join(', ')}.`);
+      const options: NavaiFrontendFunctionOptions<unknown> = definitionOf(entry.fn)?.options ?? {};
+      inputs.set(entry.source, { ...inputOf(entry, options, types, warn), confirm: options.confirm });
+      return true;
+    } catch (error) {
+      warn(`Ignored ${entry.source}: ${messageOf(error)}`);
+      return false;
+    }
+  };
+  const entries = await collectFunctions(loaderEntries(loaders).map(started), { warn, accepts });
+  return { loaded: entries.map((entry) => ({ ...entry, ...(inputs.get(entry.source) as Input) })), warnings };
+}
+
+/** Loads frontend functions. One that has guards, or needs confirming, is skipped with a warning. */
+export async function loadNavaiFunctions(
   loaders?: NavaiFunctionModuleLoaders,
 ): Promise<NavaiFunctionsRegistry<NavaiFrontendContext>> {
-  return loadStandalone(loaderEntries(loaders).map(started), {
-    runnerFor: (entry) => async (payload, context) => {
-      const { args, constructorArgs } = readArguments(payload ?? {}, entry.method !== undefined);
-      return entry.invoke(appendByArity(args, entry.fn.length, { context }), constructorArgs);
-    },
-  });
+  const { loaded, warnings } = await load(loaders, ['inputSchema']);
+  const ordered = loaded.map(({ name, description, source, read }) => ({
+    name,
+    description,
+    source,
+    run: async (payload: object | null | undefined, context: NavaiFrontendContext) =>
+      (await read(payload ?? {})).run(context),
+  }));
+  return { byName: new Map(ordered.map((definition) => [definition.name, definition])), ordered, warnings };
+}
+
+function toAgentFunction(fn: Loaded, options: NavaiClientOptions): AgentFunction {
+  const { name, description, source, parameters, confirm } = fn;
+  const checkToken = createTokenCheck();
+  const call: AgentFunction['call'] = async (sent, { signal }) => {
+    const { confirmation_token: token, ...rest } = sent as Record<string, unknown>;
+    const payload = confirm && !Array.isArray(sent) ? rest : sent;
+    const { value, run } = await fn.read(payload);
+    if (confirm) {
+      const words = typeof confirm === 'function' ? await confirm(value) : `${name} ${JSON.stringify(payload)}`;
+      const request = { name, summary: clip(words.replace(/\s+/g, ' ').trim(), MAX_SUMMARY_LENGTH), payload };
+      const refusal = options.onConfirm ? await askPerson(options, request, signal) : checkToken(request, token);
+      if (refusal) return refusal;
+    }
+    const { timeoutMs = Infinity } = options;
+    const work = (async () => run({ navigate: navigatorOf(options) }))();
+    const giveUp = (): never => {
+      throw new Error(tooLate(timeoutMs));
+    };
+    const result = await (timeoutMs > MAX_TIMER_MS ? work : withDeadline(work, timeoutMs, giveUp));
+    return { ok: true, function_name: name, source, result };
+  };
+  return { name, description, source, parameters, confirm: Boolean(confirm), call };
+}
+
+/** Never rejects. */
+export async function frontendFunctions(
+  options: NavaiClientOptions,
+  loaders = options.moduleLoaders,
+): Promise<FunctionSet> {
+  const { loaded, warnings } = await load(loaders, ['inputSchema', 'confirm'], options.types);
+  return { functions: loaded.map((fn) => toAgentFunction(fn, options)), warnings };
 }

@@ -1,0 +1,36 @@
+import { messageOf } from '../protocol/thrown.js';
+import type { ListedFunction } from '../protocol/wire.js';
+import type { NavaiCallResult } from './types.js';
+
+export interface CallContext {
+  callId?: string;
+  /** Aborts when the conversation's connection ends. It withdraws a question, and stops no work. */
+  signal?: AbortSignal;
+  /** Set if someone will pass on the outcome of a `background` function. */
+  onStarted?(): void;
+}
+
+/** A frontend or a backend function. */
+export interface AgentFunction extends ListedFunction {
+  /** Throws if the function fails. Resolves to undefined if the backend no longer knows it. */
+  call(payload: object, context: CallContext): Promise<NavaiCallResult | undefined>;
+}
+
+export const failed = (name: string, error: unknown): NavaiCallResult => ({
+  ok: false,
+  function_name: name,
+  error: 'Function execution failed.',
+  details: messageOf(error),
+});
+
+/** Neither a question nor a "no" is a fault, and a model that is told so would apologise or try again. */
+export const notRun = (name: string, error: string): NavaiCallResult => ({ ok: false, function_name: name, error });
+
+/** The same for equal input, whatever the order of its keys, and with or without a confirmation token. */
+export function callKey(name: string, payload: object): string {
+  const sorted = (_key: string, value: unknown): unknown =>
+    typeof value === 'object' && value && !Array.isArray(value)
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value;
+  return JSON.stringify([name, { ...payload, confirmation_token: undefined }], sorted);
+}

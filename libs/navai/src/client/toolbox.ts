@@ -1,0 +1,119 @@
+import { parseJson } from '../protocol/json.js';
+import { findByName } from '../protocol/names.js';
+import { type ToolDefinition, toolOf } from '../protocol/tool.js';
+import type { NavaiFunctionPayload } from '../protocol/types.js';
+import { UNKNOWN_FUNCTION } from '../protocol/wire.js';
+import { type AgentFunction, type CallContext, failed } from './agent-function.js';
+import type { FunctionSet } from './backend-functions.js';
+import { findRoute, navigatorOf } from './navigation.js';
+import { EXECUTE_TOOL, FIND_MORE, FIND_TOOL, instructionsFor, NAVIGATE_TOOL, NO_MATCH, NOT_JSON } from './prompt.js';
+import { search } from './search.js';
+import { chooseTools, warnIfLong } from './tool-choice.js';
+import type { NavaiCallResult, NavaiClientOptions } from './types.js';
+import type { OpenCalls } from './watch.js';
+
+function readPayload(sent: unknown): NavaiFunctionPayload {
+  const payload = typeof sent === 'string' ? parseJson(sent.trim() || '{}') : (sent ?? {});
+  if (typeof payload !== 'object') throw new Error(NOT_JSON);
+  return (payload ?? {}) as NavaiFunctionPayload;
+}
+
+/** One agent's functions, as the tools and instructions that it is given, and the way to call them. */
+export class Toolbox {
+  readonly definitions: ToolDefinition[];
+  readonly instructions: string;
+  readonly warnings: string[];
+  private readonly functions = new Map<string, AgentFunction>();
+  private readonly direct: AgentFunction[];
+  private readonly searches: boolean;
+
+  constructor(
+    private readonly options: NavaiClientOptions,
+    frontend: FunctionSet,
+    backend: FunctionSet,
+    private readonly openCalls: OpenCalls,
+  ) {
+    this.warnings = [...backend.warnings, ...frontend.warnings];
+    const warn = (message: string): void => void this.warnings.push(`[navai] ${message}`);
+    for (const fn of [...frontend.functions, ...backend.functions]) {
+      if (this.functions.has(fn.name)) warn(`The frontend function "${fn.name}" hides the backend's.`);
+      else this.functions.set(fn.name, fn);
+    }
+    const { builtIn, direct } = chooseTools(this.functions, options, warn);
+    this.direct = direct;
+    this.searches = builtIn.includes(FIND_TOOL);
+    this.definitions = [...builtIn, ...direct.map((fn) => this.describe(fn))];
+    for (const definition of this.definitions) warnIfLong(definition, warn);
+
+    const hasTool = new Set(direct);
+    const rest = [...this.functions.values()].filter((fn) => !hasTool.has(fn));
+    const listed = this.searches ? [] : rest.map((fn) => (fn.parameters ? { ...fn, ...this.describe(fn) } : fn));
+    this.instructions = instructionsFor(options.routes ?? [], listed, rest.length - listed.length);
+  }
+
+  /** Never rejects. */
+  async execute(name: string, sent: unknown, callId?: string): Promise<NavaiCallResult> {
+    const isSearch = this.searches && name === FIND_TOOL.name;
+    if (name !== NAVIGATE_TOOL.name && name !== EXECUTE_TOOL.name && !isSearch) return this.call(name, sent, callId);
+    try {
+      const { target, query, function_name: requested, payload, confirmation_token: token } = readPayload(sent);
+      if (isSearch) return this.find(query);
+      if (name === NAVIGATE_TOOL.name) return await this.navigate(target);
+      // Models put the token beside the payload as often as in it.
+      return await this.call(
+        requested,
+        token ? { ...readPayload(payload), confirmation_token: token } : payload,
+        callId,
+      );
+    } catch (error) {
+      return failed(name, error);
+    }
+  }
+
+  /** Tells the model what there is instead. Past `maxTools`, that is the nearest names and the direct ones. */
+  unknown(requested: unknown, gone?: AgentFunction): NavaiCallResult {
+    const all = [...this.functions.values()];
+    const shown = this.searches ? new Set([...search(all, String(requested)), ...this.direct]) : all;
+    const names = [...shown].filter((fn) => fn !== gone).map(({ name }) => name);
+    return {
+      ok: false,
+      error: UNKNOWN_FUNCTION,
+      available_functions: names,
+      ...(this.searches && { details: FIND_MORE }),
+    };
+  }
+
+  private describe(fn: AgentFunction): ToolDefinition {
+    return toolOf(fn, { takesToken: !this.options.onConfirm });
+  }
+
+  private find(query: unknown): NavaiCallResult {
+    if (typeof query !== 'string' || !query.trim()) throw new Error('query must be a few keywords.');
+    const matches = search([...this.functions.values()], query).map((fn) => this.describe(fn));
+    return matches.length > 0 ? { ok: true, result: matches } : { ok: false, error: NO_MATCH };
+  }
+
+  private async navigate(target: unknown): Promise<NavaiCallResult> {
+    const route = findRoute(this.options.routes ?? [], target);
+    if (!route) return { ok: false, error: 'Unknown or disallowed route.' };
+    await navigatorOf(this.options)(route.path);
+    return { ok: true, path: route.path };
+  }
+
+  private async call(requested: unknown, sent: unknown, callId?: string): Promise<NavaiCallResult> {
+    const fn = typeof requested === 'string' ? findByName(this.functions, requested) : undefined;
+    if (!fn) return this.unknown(requested);
+    try {
+      const payload = readPayload(sent);
+      const run = (context: CallContext): Promise<NavaiCallResult> =>
+        fn.call(payload, context).then(
+          (result) => result ?? this.unknown(requested, fn),
+          (error) => failed(fn.name, error),
+        );
+      const open = this.openCalls.get(callId as string);
+      return await (open?.conversation.call(fn, payload, open.call.callId, open.signal, run) ?? run({ callId }));
+    } catch (error) {
+      return failed(fn.name, error);
+    }
+  }
+}
