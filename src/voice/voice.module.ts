@@ -1,6 +1,6 @@
-import { Module, UseGuards } from '@nestjs/common';
+import { Logger, Module, UseGuards } from '@nestjs/common';
 import { ThrottlerGuard, ThrottlerModule } from '@nestjs/throttler';
-import { NavaiModule, RedisNavaiStore } from 'nestjs-navai';
+import { type NavaiCallEvent, NavaiModule, RedisNavaiStore } from 'nestjs-navai';
 import { AuthModule } from '../auth/auth.module.js';
 import { JwtGuard } from '../auth/jwt.guard.js';
 import { RolesGuard } from '../auth/roles.guard.js';
@@ -8,6 +8,12 @@ import { RedisConnection, RedisModule } from './redis.connection.js';
 
 /** Tests override this to play OpenAI. */
 export const OPENAI_FETCH = 'OPENAI_FETCH';
+
+const logger = new Logger('Calls');
+
+function logCall({ callerId = 'a stranger', name, outcome, status, durationMs }: NavaiCallEvent): void {
+  logger.log(`${callerId} called ${name}: ${outcome} (${status}) in ${Math.round(durationMs)} ms`);
+}
 
 @Module({ providers: [{ provide: OPENAI_FETCH, useValue: fetch }], exports: [OPENAI_FETCH] })
 class OpenAIFetchModule {}
@@ -25,6 +31,7 @@ class OpenAIFetchModule {}
       useFactory: ({ client }: RedisConnection, openAIFetch: typeof fetch) => ({
         store: client && new RedisNavaiStore(client),
         fetch: openAIFetch,
+        onCall: logCall,
       }),
     }),
   ],

@@ -9,6 +9,7 @@ export { loadNavaiFunctions } from './catalog/load-navai-functions.js';
 export { NavaiContext, NavaiFunction, NavaiParam } from './discovery/navai.decorators.js';
 export type { NavaiParamOptions } from './discovery/param.options.js';
 export { type NavaiFunctionDefinition, NavaiRegistry } from './catalog/navai.registry.js';
+export type { NavaiCallEvent } from './execution/audit/call-event.js';
 export { type NavaiExecuteOptions, NavaiExecutor } from './execution/navai.executor.js';
 export type {
   CreateClientSecretRequest,

@@ -1,5 +1,6 @@
 import type { CanActivate, HttpException, ModuleMetadata, Type } from '@nestjs/common';
 import type { NavaiFunctionDefinition } from './catalog/navai.registry.js';
+import type { NavaiCallEvent } from './execution/audit/call-event.js';
 import type { NavaiFunctionContext, NavaiRequest } from './protocol/context.js';
 import type { NavaiTypes } from './protocol/generated-types.js';
 import type { NavaiFunctionModuleLoaders } from './protocol/types.js';
@@ -90,6 +91,16 @@ export interface NavaiOptions extends NavaiVoiceBackendOptions, FolderOptions {
     thrown: unknown,
     context: NavaiFunctionContext,
   ): HttpException | undefined | void | Promise<HttpException | undefined | void>;
+  /**
+   * Hears of every call, however it ended. The reply does not wait for it, and its errors are only logged.
+   * @default none
+   */
+  onCall?(event: NavaiCallEvent): unknown;
+  /**
+   * Gives each call an OpenTelemetry span and a duration. Needs `@opentelemetry/api`.
+   * @default false
+   */
+  telemetry?: boolean;
   /**
    * Lets a caller choose the constructor arguments of a scanned class.
    * @default true

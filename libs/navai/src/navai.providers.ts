@@ -11,6 +11,8 @@ import { RouteDescriber } from './catalog/route/route.describer.js';
 import { ProviderExplorer } from './discovery/provider.explorer.js';
 import { Reporter } from './errors/reporter.js';
 import { AccessPolicy } from './execution/access.policy.js';
+import { CallAuditor } from './execution/audit/call.auditor.js';
+import { Telemetry } from './execution/audit/telemetry.js';
 import { CallDispatcher } from './execution/call.dispatcher.js';
 import { FailureMapper } from './execution/failure.mapper.js';
 import { FunctionRunner } from './execution/function.runner.js';
@@ -21,6 +23,7 @@ import { NavaiExecutor } from './execution/navai.executor.js';
 import { RouteCaller } from './execution/route/route.caller.js';
 import { RouteGate } from './execution/route/route.gate.js';
 import { BodyErrors } from './http/body-errors.js';
+import { FailureReplier } from './http/failure.replier.js';
 import { GuardDeadline } from './http/guard-deadline.js';
 import { MountedRoutes } from './http/mounted-routes.js';
 import { decoratedExecuteRoute } from './http/navai.controller.js';
@@ -49,10 +52,12 @@ interface Registration {
 const SERVICES: Provider[] = [
   AccessPolicy,
   BodyErrors,
+  CallAuditor,
   CallDispatcher,
   CatalogLoader,
   Enhancers,
   FailureMapper,
+  FailureReplier,
   FunctionCatalog,
   FunctionPreparer,
   FunctionRunner,
@@ -76,6 +81,11 @@ const SERVICES: Provider[] = [
     provide: Reporter,
     inject: [Settings],
     useFactory: ({ voice, appRoot, folders }: Settings) => new Reporter(secretsOf(voice), [appRoot, folders.baseDir]),
+  },
+  {
+    provide: Telemetry,
+    inject: [Settings],
+    useFactory: ({ telemetry }: Settings) => (telemetry ? Telemetry.load() : null),
   },
   {
     provide: NavaiStore,

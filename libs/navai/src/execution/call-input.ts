@@ -16,10 +16,12 @@ export function readPayload(payload: unknown): object {
   return payload;
 }
 
+export const isId = (value: unknown): value is string => typeof value === 'string' && value.length <= MAX_ID_LENGTH;
+
 /** A call id or a confirmation token. Null and blank count as absent. */
 export function readId(name: string, value: unknown): string | undefined {
   if (value === undefined || value === null) return undefined;
-  if (typeof value === 'string' && value.length <= MAX_ID_LENGTH) return value.trim() || undefined;
+  if (isId(value)) return value.trim() || undefined;
   throw badRequest(`${name} must be a string of at most ${MAX_ID_LENGTH} characters.`);
 }
 

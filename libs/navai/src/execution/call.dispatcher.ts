@@ -7,7 +7,9 @@ import { badRequest, NavaiError } from '../errors/navai.error.js';
 import { isThenable } from '../protocol/deadline.js';
 import { Settings } from '../settings/settings.js';
 import { AccessPolicy } from './access.policy.js';
-import { readId, readPayload, refuseConstructorArgs, splitToken } from './call-input.js';
+import { CallAuditor } from './audit/call.auditor.js';
+import { withoutTokens } from './audit/without-tokens.js';
+import { isId, readId, readPayload, refuseConstructorArgs, splitToken } from './call-input.js';
 import { type Call, callerHungUp } from './call.js';
 import { CallsInFlight } from './calls-in-flight.js';
 import { FailureMapper } from './failure.mapper.js';
@@ -30,7 +32,14 @@ export interface CallRequest {
 // A longer text is no function's name, and is not worth normalising.
 const MAX_NAME_LENGTH = 1000;
 
-/** The one path to a function: guards, input, authorize, confirm and once, run. */
+const nameIn = ({ name }: CallRequest): string => (typeof name === 'string' ? name.trim() : '');
+
+// For the audit of a call that is refused before its id is checked.
+function noteCallId(call: Call, { callId }: CallRequest): void {
+  if (isId(callId)) call.callId = readId('call_id', callId);
+}
+
+/** The one path to a function: guards, input, authorize, confirm and once, run, audit. */
 @Injectable()
 export class CallDispatcher {
   constructor(
@@ -42,12 +51,31 @@ export class CallDispatcher {
     @Inject(FunctionRunner) private readonly runner: FunctionRunner,
     @Inject(RouteCaller) private readonly routes: RouteCaller,
     @Inject(CallsInFlight) private readonly inFlight: CallsInFlight,
+    @Inject(CallAuditor) private readonly auditor: CallAuditor,
   ) {}
 
   /** Never rejects. */
-  async dispatch(call: Call, request: CallRequest): Promise<Outcome> {
-    const name = typeof request.name === 'string' ? request.name.trim() : '';
-    const requested = name && name.length <= MAX_NAME_LENGTH ? this.catalog.find(name) : undefined;
+  dispatch(call: Call, request: CallRequest): Promise<Outcome> {
+    const name = nameIn(request);
+    const requested = this.find(name);
+    if (!this.auditor.isOn) return this.answer(call, request, name, requested);
+    noteCallId(call, request);
+    return this.auditor.observe(call, name, requested, () => this.answer(call, request, name, requested));
+  }
+
+  /** Tells the audit of a call that was answered before it got here, as by a guard of the route. */
+  report(call: Call, request: CallRequest, outcome: Outcome, error: unknown): void {
+    if (!this.auditor.isOn) return;
+    const name = nameIn(request);
+    noteCallId(call, request);
+    void this.auditor.observe(call, name, this.find(name), (record) => ((record.error = error), outcome));
+  }
+
+  private find(name: string): PreparedFunction | undefined {
+    return name && name.length <= MAX_NAME_LENGTH ? this.catalog.find(name) : undefined;
+  }
+
+  private async answer(call: Call, request: CallRequest, name: string, requested?: PreparedFunction): Promise<Outcome> {
     let admitted: PreparedFunction | undefined;
     this.inFlight.enter(requested?.timeoutMs ?? 0);
     try {
@@ -73,6 +101,7 @@ export class CallDispatcher {
     const { payload, token } = fn.found.options.confirm ? splitToken(whole) : { payload: whole, token: undefined };
     refuseConstructorArgs(fn, payload, this.settings.allowConstructorArgs);
     const proceed = (input: CallInput): Answer => {
+      if (call.record && this.settings.options.onCall) call.record.input = withoutTokens(fn.input.fieldsOf(input));
       const decide = (start: () => unknown): Answer =>
         this.decide(fn, call, input, request.confirmationToken || token, start);
       if (fn.route) return this.routes.call(fn, call, (input as RouteCallInput).request, decide);

@@ -3,6 +3,7 @@ import type { ServerResponse } from 'node:http';
 import { NavaiError } from '../errors/navai.error.js';
 import type { NavaiFunctionContext, NavaiRequest } from '../protocol/context.js';
 import { withDeadline } from '../protocol/deadline.js';
+import type { CallRecord } from './audit/call-record.js';
 
 interface CallOrigin {
   req: object;
@@ -30,6 +31,7 @@ export class Call {
   /** It came through the execute route, whose own guards Nest has run. */
   isHttp = false;
   listener?: CallListener;
+  record?: CallRecord;
   private overdue?: NavaiError;
   private scope?: AsyncResource;
   private readonly outerSignal?: AbortSignal;

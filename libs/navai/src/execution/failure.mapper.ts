@@ -17,6 +17,7 @@ export class FailureMapper {
 
   /** For a function's own code: its body, its validators, its pipes, `authorize` or its summary. */
   async ofFunction(name: string, call: Call, thrown: unknown): Promise<Outcome> {
+    if (call.record) call.record.error = thrown;
     const detail = this.settings.maskErrors ? '.' : `: ${textOf(thrown)}`;
     const mapped = await this.mapped(thrown, call);
     return outcomeOf(
@@ -25,6 +26,7 @@ export class FailureMapper {
   }
 
   async ofGuard(name: string, call: Call, thrown: unknown): Promise<Outcome> {
+    if (call.record) call.record.error = thrown;
     // A refusal stays one.
     const mapped = thrown instanceof HttpException ? thrown : await this.mapped(thrown, call);
     return outcomeOf(this.reporter.toFailure(mapped, `A guard of "${name}" failed`));

@@ -6,7 +6,7 @@ import type { PreparedFunction } from '../catalog/prepared-function.js';
 import { NavaiError } from '../errors/navai.error.js';
 import { Reporter } from '../errors/reporter.js';
 import { isThenable, withDeadline } from '../protocol/deadline.js';
-import { fieldOf, messageOf } from '../protocol/thrown.js';
+import { isAbort, messageOf } from '../protocol/thrown.js';
 import { Settings } from '../settings/settings.js';
 import { type Call, callerHungUp } from './call.js';
 import { FailureMapper } from './failure.mapper.js';
@@ -30,6 +30,7 @@ export class FunctionRunner {
   /** Never throws or rejects. A function that returns at once costs no promise and no timer. */
   run(fn: PreparedFunction, call: Call, start: () => unknown): Outcome | Promise<Outcome> {
     try {
+      if (call.record) call.record.hasRun = true;
       call.listener?.started(fn.found.options.background === true);
       const result = start();
       if (!isThenable(result) && !isObservable(result) && !isGenerated(result)) return this.success(fn, result);
@@ -65,8 +66,7 @@ export class FunctionRunner {
       } catch (thrown) {
         if (thrown instanceof ResultTooLarge) return this.tooLarge(fn);
         // A function that stops because its signal aborted has done as it was asked.
-        const obeyedSignal = call.signal.aborted && /^(Abort|Timeout)Error$/.test(fieldOf(thrown, 'name') ?? '');
-        return obeyedSignal
+        return call.signal.aborted && isAbort(thrown)
           ? { ...outcomeOf(callerHungUp()), cutShort: true }
           : this.failures.ofFunction(name, call, thrown);
       }

@@ -63,6 +63,9 @@ async function invokeInjected(
 export function invoke(fn: PreparedFunction, call: Call, { args, constructorArgs }: CallInput): unknown {
   const { found, parameterList, instance } = fn;
   const arranged = parameterList.arrange(args, call);
-  if (instance?.resolve || fn.injected.length > 0) return invokeInjected(fn, call, [...arranged], constructorArgs);
-  return found.invoke(instance?.instance as object, arranged, constructorArgs);
+  const result =
+    instance?.resolve || fn.injected.length > 0
+      ? invokeInjected(fn, call, [...arranged], constructorArgs)
+      : found.invoke(instance?.instance as object, arranged, constructorArgs);
+  return call.record ? call.record.follow(result) : result;
 }

@@ -6,6 +6,8 @@ export interface Outcome {
   json: string;
   /** The function timed out or was aborted, so nobody knows whether it took effect. */
   cutShort?: boolean;
+  /** It is an earlier call's. */
+  replayed?: boolean;
 }
 
 export const outcomeOf = (failure: NavaiError): Outcome => ({

@@ -1,25 +1,15 @@
 import type { IncomingMessage } from 'node:http';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import { outcomeOf } from '../execution/outcome.js';
 import type { NavaiRequest } from '../protocol/context.js';
+import { FailureReplier } from './failure.replier.js';
 import { MountedRoutes } from './mounted-routes.js';
-import { reply } from './reply.js';
 import { hasBody, parserFailure } from './request-body.js';
 
 interface FastifyRoute {
   url: string;
-  errorHandler?(error: unknown, req: object, res: object): void;
+  errorHandler?(error: unknown, req: NavaiRequest, res: object): void;
   onRequest?: unknown;
-}
-
-/** Answers an error of the body parser, and says whether it was one. */
-function answered(error: unknown, res: object): boolean {
-  const failure = parserFailure(error);
-  if (!failure) return false;
-  const { status, json } = outcomeOf(failure);
-  reply(res, status, json);
-  return true;
 }
 
 // Fastify refuses an absent body that is labelled JSON, and the client-secret route allows one.
@@ -39,6 +29,7 @@ export class BodyErrors implements OnModuleInit {
   constructor(
     @Inject(HttpAdapterHost) private readonly host: HttpAdapterHost,
     @Inject(MountedRoutes) private readonly routes: MountedRoutes,
+    @Inject(FailureReplier) private readonly failures: FailureReplier,
   ) {}
 
   /** Fastify's hook must be there before the routes. */
@@ -51,8 +42,8 @@ export class BodyErrors implements OnModuleInit {
     }>();
     fastify.addHook('onRoute', (route) => {
       if (!paths.includes(route.url)) return;
-      route.errorHandler = (error, _req, res) => {
-        if (!answered(error, res)) throw error;
+      route.errorHandler = (error, req, res) => {
+        if (!this.answered(route.url, error, req, res)) throw error;
       };
       if (secretPaths.includes(route.url)) route.onRequest = [route.onRequest ?? [], allowAbsentBody].flat();
     });
@@ -63,12 +54,21 @@ export class BodyErrors implements OnModuleInit {
     const paths = this.routes.paths();
     if (this.host.httpAdapter?.getType() !== 'express' || paths.length === 0) return;
     // Express mounts by prefix, so the longest paths go first, and `path` is then what is left over.
-    const longestFirst = paths.sort((a, b) => b.length - a.length);
-    this.host.httpAdapter.use(
-      longestFirst,
-      (error: unknown, req: { path: string }, res: object, next: (error: unknown) => void) => {
-        if (req.path !== '/' || !answered(error, res)) next(error);
-      },
-    );
+    for (const path of paths.sort((a, b) => b.length - a.length)) {
+      this.host.httpAdapter.use(
+        path,
+        (error: unknown, req: NavaiRequest & { path: string }, res: object, next: (error: unknown) => void) => {
+          if (req.path !== '/' || !this.answered(path, error, req, res)) next(error);
+        },
+      );
+    }
+  }
+
+  /** Answers an error of the body parser, and says whether it was one. */
+  private answered(path: string, error: unknown, req: NavaiRequest, res: object): boolean {
+    const failure = parserFailure(error);
+    if (!failure) return false;
+    this.failures.answer(this.routes.paths('execute').includes(path) ? 'execute' : undefined, req, res, failure);
+    return true;
   }
 }

@@ -1,18 +1,18 @@
-import { type ArgumentsHost, Catch, type ExceptionFilter, Inject } from '@nestjs/common';
-import { Reporter } from '../errors/reporter.js';
-import { outcomeOf } from '../execution/outcome.js';
+import { type ArgumentsHost, Catch, type ExceptionFilter, Inject, type Type } from '@nestjs/common';
+import { FailureReplier } from './failure.replier.js';
 import { guardsAnswered } from './guard-deadline.js';
-import { reply } from './reply.js';
+import type { RouteName } from './routes.js';
 
-/** Gives every failure on our routes the `{error}` body, ahead of the app's own filters. */
-@Catch()
-export class FailureFilter implements ExceptionFilter {
-  constructor(@Inject(Reporter) private readonly reporter: Reporter) {}
+/** Gives every failure on a route of ours the `{error}` body, ahead of the app's own filters. */
+export function failureFilterOf(route: RouteName): Type<ExceptionFilter> {
+  @Catch()
+  class FailureFilter implements ExceptionFilter {
+    constructor(@Inject(FailureReplier) private readonly failures: FailureReplier) {}
 
-  catch(thrown: unknown, host: ArgumentsHost): void {
-    const res = host.switchToHttp().getResponse<object>();
-    if (!guardsAnswered(res)) return;
-    const { status, json } = outcomeOf(this.reporter.toFailure(thrown, 'A NAVAI route failed'));
-    reply(res, status, json);
+    catch(thrown: unknown, host: ArgumentsHost): void {
+      const [req, res] = host.getArgs();
+      if (guardsAnswered(res)) this.failures.answer(route, req, res, thrown);
+    }
   }
+  return FailureFilter;
 }

@@ -1,11 +1,10 @@
 import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import { checksTimedOut } from '../execution/call.js';
-import { outcomeOf } from '../execution/outcome.js';
 import { putFirst } from '../nest/own-enhancers.js';
 import { Settings } from '../settings/settings.js';
+import { FailureReplier } from './failure.replier.js';
 import { MountedRoutes } from './mounted-routes.js';
-import { reply } from './reply.js';
 
 // By response. A timer that has fired is null.
 const timers = new WeakMap<object, NodeJS.Timeout | null>();
@@ -24,6 +23,7 @@ export class GuardDeadline implements CanActivate {
     @Inject(Settings) private readonly settings: Settings,
     @Inject(MountedRoutes) private readonly routes: MountedRoutes,
     @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
+    @Inject(FailureReplier) private readonly failures: FailureReplier,
   ) {}
 
   beforeRoutes(): void {
@@ -32,14 +32,14 @@ export class GuardDeadline implements CanActivate {
   }
 
   canActivate(context: ExecutionContext): true {
-    if (!this.routes.has(context.getClass())) return true;
-    const res = context.switchToHttp().getResponse<object>();
+    const route = this.routes.routeOf(context.getClass());
+    if (!route) return true;
+    const [req, res] = context.getArgs();
     if (timers.has(res)) return true;
     const { timeoutMs } = this.settings;
     const answer = (): void => {
       timers.set(res, null);
-      const { status, json } = outcomeOf(checksTimedOut(timeoutMs));
-      reply(res, status, json);
+      this.failures.answer(route, req, res, checksTimedOut(timeoutMs));
     };
     timers.set(res, setTimeout(answer, timeoutMs).unref());
     return true;

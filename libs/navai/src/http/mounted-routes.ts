@@ -11,8 +11,8 @@ export class MountedRoutes {
     private readonly mounted: { route: Route; controller: Type }[],
   ) {}
 
-  has(controller: Type): boolean {
-    return this.mounted.some((each) => each.controller === controller);
+  routeOf(controller: Type): RouteName | undefined {
+    return this.mounted.find((each) => each.controller === controller)?.route.name;
   }
 
   /** The full paths of one route, or of all. */

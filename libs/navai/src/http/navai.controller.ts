@@ -13,7 +13,7 @@ import {
 } from '@nestjs/common';
 import type { NavaiRouteOptions } from '../navai.options.js';
 import type { Target } from '../nest/execution-context.js';
-import { FailureFilter } from './failure.filter.js';
+import { failureFilterOf } from './failure.filter.js';
 import { GuardDeadline } from './guard-deadline.js';
 import type { HttpRequest } from './request-body.js';
 import { RouteHandlers } from './route.handlers.js';
@@ -28,7 +28,7 @@ export function createController(route: Route, moduleGuards: NavaiRouteOptions['
 
   @Controller({ version: VERSION_NEUTRAL })
   @SwaggerTag()
-  @UseFilters(FailureFilter)
+  @UseFilters(failureFilterOf(name))
   @UseGuards(...(guards.length + decorators.length > 0 ? [GuardDeadline, ...guards] : []))
   class NavaiController {
     constructor(@Inject(RouteHandlers) private readonly handlers: RouteHandlers) {}

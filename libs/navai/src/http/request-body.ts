@@ -1,4 +1,5 @@
 import { badRequest, NavaiError } from '../errors/navai.error.js';
+import type { CallRequest } from '../execution/call.dispatcher.js';
 import type { NavaiRequest } from '../protocol/context.js';
 import { isRecord } from '../protocol/json.js';
 
@@ -30,6 +31,16 @@ export function bodyOf(req: HttpRequest): Record<string, unknown> | NavaiError {
   }
   if (isRecord(body) && !Buffer.isBuffer(body)) return body;
   return badRequest(`The body must be a JSON object, not ${Array.isArray(body) ? 'an array' : 'a single value'}.`);
+}
+
+export function callRequestOf({ headers }: NavaiRequest, body: unknown): CallRequest {
+  const fields = isRecord(body) ? body : {};
+  return {
+    name: fields.function_name,
+    payload: fields.payload,
+    callId: fields.call_id || headers['idempotency-key'],
+    confirmationToken: fields.confirmation_token,
+  };
 }
 
 /** Our words for an error of the app's body parser, whose own may quote the body and a key in it. */

@@ -6,15 +6,16 @@ import { AccessPolicy } from '../execution/access.policy.js';
 import { CallDispatcher } from '../execution/call.dispatcher.js';
 import { Call } from '../execution/call.js';
 import { CallsInFlight } from '../execution/calls-in-flight.js';
-import { type Outcome, outcomeOf } from '../execution/outcome.js';
+import type { Outcome } from '../execution/outcome.js';
 import { PROGRESS_TYPE } from '../protocol/wire.js';
 import { VoiceService } from '../realtime/voice.service.js';
 import { Settings } from '../settings/settings.js';
 import { shareShapes } from './express-shapes.js';
+import { FailureReplier, markAudited } from './failure.replier.js';
 import { guardsAnswered } from './guard-deadline.js';
 import { ProgressReply } from './progress-reply.js';
 import { forbidCaching, reply } from './reply.js';
-import { bodyOf, type HttpRequest } from './request-body.js';
+import { bodyOf, callRequestOf, type HttpRequest } from './request-body.js';
 import type { RouteName } from './routes.js';
 
 const ok = (body: object): Outcome => ({ status: 200, json: JSON.stringify(body) });
@@ -36,6 +37,7 @@ export class RouteHandlers {
     @Inject(CallDispatcher) private readonly dispatcher: CallDispatcher,
     @Inject(CallsInFlight) private readonly inFlight: CallsInFlight,
     @Inject(VoiceService) private readonly voice: VoiceService,
+    @Inject(FailureReplier) private readonly failures: FailureReplier,
   ) {}
 
   // Failures are answered here and not thrown, or an interceptor that maps errors would change the envelope.
@@ -50,7 +52,7 @@ export class RouteHandlers {
     try {
       outcome = await this[route](call);
     } catch (thrown) {
-      outcome = outcomeOf(this.reporter.toFailure(thrown, `The ${route} route failed`));
+      return this.failures.answer(route, req, res, thrown);
     }
     if (!progress?.end(outcome)) reply(res, outcome.status, outcome.json);
   }
@@ -64,13 +66,10 @@ export class RouteHandlers {
   private execute(call: Call): Promise<Outcome> {
     this.inFlight.refuseIfClosing();
     const body = bodyOf(call.req);
-    if (body instanceof NavaiError) return this.access.admitUnnamed(call).then(() => outcomeOf(body));
-    return this.dispatcher.dispatch(call, {
-      name: body.function_name,
-      payload: body.payload,
-      callId: body.call_id || call.req.headers['idempotency-key'],
-      confirmationToken: body.confirmation_token,
-    });
+    if (body instanceof NavaiError) return this.access.admitUnnamed(call).then(() => Promise.reject(body));
+    const outcome = this.dispatcher.dispatch(call, callRequestOf(call.req, body));
+    if (call.record) markAudited(call.res);
+    return outcome;
   }
 
   private async clientSecret(call: Call): Promise<Outcome> {

@@ -26,3 +26,8 @@ export function fieldOf(thrown: unknown, field: 'message' | 'stack' | 'name' | '
 export function messageOf(thrown: unknown): string {
   return fieldOf(thrown, 'message') ?? textOf(thrown);
 }
+
+/** What code throws when it stops because its signal aborted. */
+export const isAbort = (thrown: unknown): boolean => /^(Abort|Timeout)Error$/.test(fieldOf(thrown, 'name') ?? '');
+
+export const isNotInstalled = (thrown: unknown): boolean => /MODULE_NOT_FOUND$/.test(fieldOf(thrown, 'code') ?? '');

@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Reporter } from '../errors/reporter.js';
 import { AccessPolicy } from '../execution/access.policy.js';
+import { Telemetry } from '../execution/audit/telemetry.js';
 import type { Call } from '../execution/call.js';
 import { isToolName } from '../protocol/names.js';
 import { toolOf } from '../protocol/tool.js';
@@ -17,6 +18,7 @@ export class VoiceService {
     @Inject(Settings) private readonly settings: Settings,
     @Inject(Reporter) private readonly reporter: Reporter,
     @Inject(AccessPolicy) private readonly access: AccessPolicy,
+    @Inject(Telemetry) private readonly telemetry: Telemetry | null,
   ) {}
 
   async mint(sent: unknown, call: Call): Promise<{ secret: NavaiClientSecret; minted: MintedSettings }> {
@@ -24,7 +26,8 @@ export class VoiceService {
     const request = readSecretRequest(voice, sent);
     const extra: { tools?: unknown[] } = { ...(await options.session?.(call.context)) };
     if (sessionTools) extra.tools = [...(await this.toolsFor(call)), ...(extra.tools ?? [])];
-    return this.logged(mintSecret(voice, request, { extra, signal: call.signal }));
+    const mint = (): ReturnType<typeof mintSecret> => mintSecret(voice, request, { extra, signal: call.signal });
+    return this.logged(this.telemetry ? this.telemetry.minting(mint) : mint());
   }
 
   speak(sent: unknown, call: Call): Promise<SynthesizeSpeechResponse> {

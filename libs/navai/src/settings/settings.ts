@@ -17,6 +17,7 @@ export class Settings {
   readonly allowConstructorArgs: boolean;
   readonly globalInterceptors: boolean;
   readonly sessionTools: boolean;
+  readonly telemetry: boolean;
 
   constructor(
     readonly options: NavaiOptions,
@@ -38,8 +39,9 @@ export class Settings {
     this.allowConstructorArgs = read(flag, 'allowConstructorArgs') ?? true;
     this.globalInterceptors = read(flag, 'globalInterceptors') ?? true;
     this.sessionTools = read(flag, 'sessionTools') ?? false;
+    this.telemetry = read(flag, 'telemetry') ?? false;
 
-    for (const name of ['visible', 'identify', 'session', 'fetch', 'mapError'] as const) {
+    for (const name of ['visible', 'identify', 'session', 'fetch', 'mapError', 'onCall'] as const) {
       if (options[name] != null && typeof options[name] !== 'function') throw new Error(`${name} must be a function.`);
     }
     if (options.store && typeof options.store.claim !== 'function') {

@@ -16,7 +16,7 @@ export const ROUTE_OPTIONS: Names<NavaiRouteOptions> = {
   playground: true,
 };
 
-const MODULE_OPTIONS: Record<keyof NavaiModuleOptions | 'mapError' | 'types', true> = {
+const MODULE_OPTIONS: Names<NavaiModuleOptions> = {
   ...ROUTE_OPTIONS,
   functionsFolders: true,
   functionsBaseDir: true,
@@ -31,6 +31,8 @@ const MODULE_OPTIONS: Record<keyof NavaiModuleOptions | 'mapError' | 'types', tr
   maxResultBytes: true,
   maskErrors: true,
   mapError: true,
+  onCall: true,
+  telemetry: true,
   allowConstructorArgs: true,
   globalInterceptors: true,
   store: true,

@@ -31,11 +31,18 @@ export function digest(...parts: unknown[]): string {
 export const isAnothers = (recorded: string | undefined, { who }: Caller): boolean =>
   recorded !== undefined && recorded !== who;
 
-/** Never by the IP address, which strangers share. */
-export async function callerOf(req: NavaiRequest, options: Pick<NavaiOptions, 'identify'>): Promise<Caller> {
+export async function userIdOf(
+  req: NavaiRequest,
+  options: Pick<NavaiOptions, 'identify'>,
+): Promise<string | undefined> {
   const user = isRecord(req.user) ? req.user : {};
   const ids = options.identify ? [await options.identify(req)] : [user.id, user.sub, user.userId];
-  const known = ids.map(idText).find((text) => text !== undefined);
+  return ids.map(idText).find((text) => text !== undefined);
+}
+
+/** Never by the IP address, which strangers share. */
+export async function callerOf(req: NavaiRequest, options: Pick<NavaiOptions, 'identify'>): Promise<Caller> {
+  const known = await userIdOf(req, options);
   if (known !== undefined) return { id: `user:${known}`, share: digest(known) };
 
   const { authorization, cookie } = req.headers ?? {};

@@ -10,5 +10,5 @@ const REPLAYED = `${SUCCESS},"replayed":true,"note":${JSON.stringify(NOTE)}`;
 /** Keeps a stored success from looking like a new one. A confirmed call's record may hold a replay already. */
 export function replayOf({ status, json }: Outcome): Outcome {
   const isUnmarked = json.startsWith(SUCCESS) && !json.startsWith(REPLAYED);
-  return { status, json: isUnmarked ? REPLAYED + json.slice(SUCCESS.length) : json };
+  return { status, json: isUnmarked ? REPLAYED + json.slice(SUCCESS.length) : json, replayed: true };
 }

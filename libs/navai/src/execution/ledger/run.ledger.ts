@@ -39,6 +39,7 @@ const UNKNOWN: Outcome = {
     ),
   ),
   cutShort: true,
+  replayed: true,
 };
 
 const NOT_KEPT = outcomeOf(

@@ -59,6 +59,19 @@ export function passHeaders({ headers }: IncomingMessage, path: string, res: obj
   if (headers['retry-after']) outer.header?.('retry-after', headers['retry-after']);
 }
 
+/** Settles when the handler answers, even if the request is gone by then. No event tells of that. */
+export function answerOf(res: object): Promise<void> {
+  const raw = (res as { raw?: ServerResponse }).raw ?? (res as ServerResponse);
+  const { end } = raw;
+  return new Promise((resolve, reject) => {
+    raw.end = function (this: ServerResponse, ...args: Parameters<typeof end>) {
+      if (raw.statusCode < 300) resolve();
+      else reject(new NavaiError(raw.statusCode, STATUS_CODES[raw.statusCode] ?? 'Error'));
+      return end.apply(this, args);
+    } as typeof end;
+  });
+}
+
 export const isSuccess = ({ status }: RouteReply): boolean => status >= 200 && status < 300;
 
 function failureOf(

@@ -14,7 +14,7 @@ import type { Outcome } from '../outcome.js';
 import { parsesText, shadowCheckOf } from './adapter-routes.js';
 import { innerHeaders } from './inner-headers.js';
 import { type InnerRequest, innerServerOf, sendInner } from './inner-request.js';
-import { isSuccess, passHeaders, readReply, resultOf, type RouteReply } from './route-reply.js';
+import { answerOf, isSuccess, passHeaders, readReply, resultOf, type RouteReply } from './route-reply.js';
 import { issueTicket, type Ticket, ticketOf } from './route.gate.js';
 
 /** Runs `authorize`, `confirm` and `once`, and then `start` if they allow it. */
@@ -84,8 +84,9 @@ export class RouteCaller {
     });
 
     if ('status' in first) {
-      if (first.status === 404 && route.host && !ticket.hasArrived)
-        throw new NavaiError(404, `${name} is not served on this host.`);
+      // The audit wants to know whom a guard signed in before the next one refused.
+      if (ticket.arrived) call.seeAlso(ticket.arrived);
+      else if (first.status === 404 && route.host) throw new NavaiError(404, `${name} is not served on this host.`);
       if (!isSuccess(first)) read(first);
       // A middleware has answered by itself, as a cache does.
       if (!options.authorize && !options.confirm && !options.once) return decide(() => read(first));
@@ -99,6 +100,7 @@ export class RouteCaller {
       call.seeAlso(passed.req);
       const outcome = await decide(() => {
         ticket.hasStarted = true;
+        call.record?.follow(answerOf(first.res));
         passed.proceed();
         return reply.then(read);
       });
@@ -130,6 +132,7 @@ export class RouteCaller {
     inside: Inside,
   ): InnerRequest {
     const headers = innerHeaders(call, this.config.getVersioning(), version);
+    call.record?.propagate?.(headers);
     const isText = typeof value === 'string' && inside.parsesText;
     const body = isText ? value : toJson(value);
     if (body !== undefined) {

@@ -13,8 +13,8 @@ export interface Ticket {
   params: Record<string, string>;
   /** The ticket of the inner request whose handler made this call. */
   parent?: Ticket;
-  /** The request has reached the function's own route. */
-  hasArrived?: boolean;
+  /** The request, once it has reached the function's own route. */
+  arrived?: object;
   /** Its handler has been let run. If that calls `next()`, the request goes on as any other would. */
   hasStarted?: boolean;
   /** Each resolves if the request may go on, and never otherwise. */
@@ -82,6 +82,7 @@ export class RouteGate implements CanActivate {
     const ticket = ticketOf(req);
     if (!ticket || ticket.hasStarted) return true;
     if (!isOwnRoute(ticket, context)) return ticket.strayed(res);
-    return (ticket.hasArrived = true);
+    ticket.arrived = req;
+    return true;
   }
 }

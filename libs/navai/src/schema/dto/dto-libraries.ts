@@ -1,5 +1,5 @@
 import type * as ClassValidator from 'class-validator';
-import { fieldOf } from '../../protocol/thrown.js';
+import { isNotInstalled } from '../../protocol/thrown.js';
 import type { Constructor } from '../../protocol/types.js';
 
 interface TransformerRule {
@@ -50,6 +50,6 @@ export async function loadTransformerStorage(): Promise<TransformerStorage | und
 }
 
 function ifNotInstalled(error: unknown): undefined {
-  if (/MODULE_NOT_FOUND$/.test(fieldOf(error, 'code') ?? '')) return undefined;
+  if (isNotInstalled(error)) return undefined;
   throw error;
 }
