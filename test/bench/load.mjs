@@ -1,13 +1,12 @@
 import { connect } from 'node:net';
 
-function encode({ body, path = '/navai/functions/execute' }) {
+const EXECUTE = '/navai/functions/execute';
+const HEADERS = { authorization: 'Bearer ada', 'content-type': 'application/json' };
+
+function encode({ body, path = EXECUTE }) {
   const json = JSON.stringify(body);
-  const headers = [
-    'host: 127.0.0.1',
-    'authorization: Bearer ada',
-    'content-type: application/json',
-    `content-length: ${json.length}`,
-  ];
+  const all = { host: '127.0.0.1', ...HEADERS, 'content-length': json.length };
+  const headers = Object.entries(all).map(([name, value]) => `${name}: ${value}`);
   return Buffer.from(`POST ${path} HTTP/1.1\r\n${headers.join('\r\n')}\r\n\r\n${json}`);
 }
 
@@ -47,4 +46,16 @@ export async function load(port, calls, { seconds = 600, count = Infinity, conne
   };
   await Promise.all(Array.from({ length: connections }, () => new Promise(drive)));
   return sent / ((performance.now() - startedAt) / 1000);
+}
+
+/** Makes the call with `fetch`, as NAVAI's clients do, one at a time for `seconds`. Gives the mean microseconds. */
+export async function timeFetches(port, { body, path = EXECUTE, reply }, seconds) {
+  const request = { method: 'POST', headers: HEADERS, body: JSON.stringify(body) };
+  const startedAt = performance.now();
+  let count = 0;
+  for (; performance.now() - startedAt < seconds * 1000; count++) {
+    const text = await (await fetch(`http://127.0.0.1:${port}${path}`, request)).text();
+    if (text !== reply) throw new Error(`Unexpected reply:\n${text}`);
+  }
+  return ((performance.now() - startedAt) * 1000) / count;
 }

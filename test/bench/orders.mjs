@@ -39,6 +39,47 @@ export class Orders {
 decorate(Orders, 'place', NavaiFunction(), UseGuards(TokenGuard), takesOrder);
 Injectable()(Orders);
 
+export class TypedOrders {
+  place(order) {
+    return { total: order.quantity * 3 };
+  }
+}
+decorate(TypedOrders, 'place', NavaiFunction(), UseGuards(TokenGuard), Reflect.metadata('design:paramtypes', [Object]));
+Injectable()(TypedOrders);
+
+/** What the types command writes for an interface with the DTO's rules. */
+export const ORDER_SCHEMA = {
+  type: 'object',
+  properties: {
+    product: { type: 'string', enum: ['tea', 'latte'] },
+    quantity: { type: 'integer', minimum: 1, maximum: 20 },
+    note: { type: 'string' },
+  },
+  required: ['product', 'quantity'],
+  additionalProperties: false,
+};
+export const types = {
+  version: 1,
+  functions: [{ class: 'TypedOrders', method: 'place', parameters: [{ name: 'order', schema: ORDER_SCHEMA }] }],
+  $defs: {},
+};
+
+export const added = ({ function_name, payload }) => ({
+  ok: true,
+  function_name,
+  source: 'src/ai/functions-modules/math.mjs#add',
+  result: payload.args[0] + payload.args[1],
+});
+
+export class MathController {
+  add(body) {
+    return added(body);
+  }
+}
+Body()(MathController.prototype, 'add', 0);
+decorate(MathController, 'add', Post('navai/functions/execute'), HttpCode(200));
+Controller()(MathController);
+
 export class OrdersController {
   place(order) {
     return {
@@ -58,10 +99,10 @@ decorate(OrdersController, 'place', Post('navai/functions/execute'), HttpCode(20
 Controller()(OrdersController);
 
 export class OrdersRoutes {
-  place(order) {
+  order(order) {
     return { total: order.quantity * 3 };
   }
 }
-Body(new ValidationPipe({ transform: true, whitelist: true }))(OrdersRoutes.prototype, 'place', 0);
-decorate(OrdersRoutes, 'place', Post('orders'), HttpCode(200), UseGuards(TokenGuard), NavaiFunction(), takesOrder);
+Body(new ValidationPipe({ transform: true, whitelist: true }))(OrdersRoutes.prototype, 'order', 0);
+decorate(OrdersRoutes, 'order', Post('orders'), HttpCode(200), UseGuards(TokenGuard), NavaiFunction(), takesOrder);
 Controller()(OrdersRoutes);

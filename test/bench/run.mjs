@@ -4,7 +4,7 @@ import { fork } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { load } from './load.mjs';
+import { load, timeFetches } from './load.mjs';
 
 const HEATS = 5;
 const ROUNDS = 11;
@@ -55,22 +55,25 @@ const callOf = (name, source, payload, result) => ({
 });
 const ADD = callOf('add', 'src/ai/functions-modules/math.mjs#add', { args: [2, 3] }, 5);
 const PLACE = callOf('place', 'AppModule#Orders.place', { product: 'tea', quantity: 2, note: 'hot' }, { total: 6 });
+const TYPED = callOf('place', 'AppModule#TypedOrders.place', PLACE.body.payload, { total: 6 });
+const ROUTED = callOf('order', 'AppModule#OrdersRoutes.order', PLACE.body.payload, { total: 6 });
 
 /** Loads the servers in turn, in an order that flips each round, and gives a function that compares two of them. */
-async function race(title, call, servers) {
+async function race(title, usualCall, servers) {
   const rates = Object.fromEntries(Object.keys(servers).map((name) => [name, []]));
   // Two processes of the same code can differ by a few percent for as long as they live, so each heat has new ones.
   for (let heat = 1; heat <= HEATS; heat++) {
     progress(`${title}, heat ${heat} of ${HEATS}`);
     const running = [];
-    for (const [name, options] of Object.entries(servers)) {
+    for (const [name, { call = usualCall, ...options }] of Object.entries(servers)) {
       const { child, next } = start('server.mjs', options);
       const port = await next();
       await load(port, [call], { count: WARM_UP_CALLS });
-      running.push({ name, child, port });
+      running.push({ name, child, port, call });
     }
     for (let round = 0; round < ROUNDS; round++) {
-      for (const { name, port } of running.reverse()) rates[name].push(await load(port, [call], { seconds: 0.5 }));
+      for (const { name, port, call } of running.reverse())
+        rates[name].push(await load(port, [call], { seconds: 0.5 }));
     }
     for (const { child } of running) child.kill();
   }
@@ -89,16 +92,20 @@ async function throughput() {
     reference: { kind: 'reference', baseDir },
     fastify,
     bare: { kind: 'bare' },
+    expressController: { kind: 'plainController' },
+    fastifyController: { kind: 'plainController', adapter: 'fastify' },
   });
   report('Scanned, Express / the reference', ...plain('express', 'reference'), '≥', 1.15);
-  report('Scanned, Fastify / the reference', ...plain('fastify', 'reference'), '≥', 3.5);
-  report('Scanned, Fastify / bare node:http', ...plain('fastify', 'bare'));
+  report('Scanned, Fastify / a bare Fastify handler', ...plain('fastify', 'bare'), '≥', 0.8);
   for (const adapter of ['express', 'fastify']) {
-    const typed = await race(`guard and DTO on ${adapter}`, PLACE, {
-      ours: { kind: 'decorated', adapter },
-      theirs: { kind: 'controller', adapter },
+    report(`Scanned / a controller, ${adapter}`, ...plain(adapter, `${adapter}Controller`), '≥', 1);
+    const checked = await race(`checked input on ${adapter}`, PLACE, {
+      dto: { kind: 'decorated', adapter },
+      types: { kind: 'typed', adapter, call: TYPED },
+      controller: { kind: 'controller', adapter },
     });
-    report(`Guard and DTO / a controller, ${adapter}`, ...typed('ours', 'theirs'), '≥', 1);
+    report(`Guard and DTO / a controller, ${adapter}`, ...checked('dto', 'controller'), '≥', 1.25);
+    report(`Guard and generated types / a controller, ${adapter}`, ...checked('types', 'controller'), '≥', 1.25);
   }
   const sized = await race('registry size', ADD, {
     many: { ...fastify, extraFunctions: 9999 },
@@ -108,31 +115,32 @@ async function throughput() {
 }
 
 async function routes() {
-  const viaFunction = callOf('place', 'AppModule#OrdersRoutes.place', PLACE.body.payload, { total: 6 });
   const direct = { path: '/orders', body: PLACE.body.payload, reply: '{"total":6}' };
+  // A client's own time is part of a latency, so the ratio depends on the client.
+  const clients = {
+    fetch: (port, call) => timeFetches(port, call, 0.2),
+    'a raw socket': async (port, call) => 1e6 / (await load(port, [call], { seconds: 0.2, connections: 1 })),
+  };
   for (const adapter of ['express', 'fastify']) {
-    const times = [[], []];
+    const times = Object.fromEntries(Object.keys(clients).map((client) => [client, []]));
     for (let heat = 1; heat <= HEATS; heat++) {
       progress(`a route function on ${adapter}, heat ${heat} of ${HEATS}`);
       const { child, next } = start('server.mjs', { kind: 'route', adapter });
       const port = await next();
-      await load(port, [viaFunction, direct], { count: WARM_UP_CALLS });
+      await load(port, [ROUTED, direct], { count: WARM_UP_CALLS });
+      await timeFetches(port, direct, 1);
       for (let round = 0; round < ROUNDS; round++) {
-        for (const [index, call] of [viaFunction, direct].entries()) {
-          times[index].push(1e6 / (await load(port, [call], { seconds: 0.25, connections: 1 })));
+        for (const [client, time] of Object.entries(clients)) {
+          times[client].push([await time(port, ROUTED), await time(port, direct)]);
         }
       }
       child.kill();
     }
-    const [ours, plain] = times;
-    const figures = `${whole(median(ours))} / ${whole(median(plain))} µs`;
-    report(
-      `A route function's latency / the route's, ${adapter}`,
-      figures,
-      median(ours.map((time, round) => time / plain[round])),
-      '≤',
-      1.6,
-    );
+    for (const [client, pairs] of Object.entries(times)) {
+      const figures = `${[0, 1].map((side) => whole(median(pairs.map((pair) => pair[side])))).join(' / ')} µs`;
+      const ratio = median(pairs.map(([ours, plain]) => ours / plain));
+      report(`A route function's latency / the route's, ${adapter}, by ${client}`, figures, ratio, '≤', 1.6);
+    }
   }
 }
 
@@ -174,7 +182,7 @@ async function boot() {
   const tenFunctions = (file) =>
     Array.from({ length: 10 }, (_, index) => `export const f${file}x${index} = (a, context) => a;`).join('\n');
   const shapes = {
-    'half decorated': (count) => ({
+    'of every kind': (count) => ({
       decorated: count / 2,
       baseDir: project(`mixed${count}`, count / 20, tenFunctions),
     }),
@@ -208,7 +216,9 @@ async function boot() {
 async function heap() {
   const failing = (name, status, payload) => ({ body: { function_name: name, payload }, status, reply: '{"' });
   const calls = [
-    PLACE,
+    TYPED,
+    ROUTED,
+    failing('order', 400, { quantity: 'x' }),
     callOf('watch', 'tools#watch', {}, false),
     failing('fail', 500),
     failing('hang', 504),

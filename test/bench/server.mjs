@@ -27,19 +27,14 @@ async function navai(options, providers = [], controllers = []) {
 }
 
 const SERVERS = {
-  bare: () =>
-    listening(
-      createServer((req, res) => {
-        let body = '';
-        req.on('data', (chunk) => (body += chunk));
-        req.on('end', () => {
-          const { function_name, payload } = JSON.parse(body);
-          const source = 'src/ai/functions-modules/math.mjs#add';
-          res.setHeader('content-type', 'application/json');
-          res.end(JSON.stringify({ ok: true, function_name, source, result: payload.args[0] + payload.args[1] }));
-        });
-      }),
-    ),
+  async bare() {
+    const { default: fastify } = await import('fastify');
+    const { added } = await import('./orders.mjs');
+    const app = fastify().post('/navai/functions/execute', async ({ body }) => added(body));
+    await app.listen({ port: 0, host: '127.0.0.1' });
+    return app.server;
+  },
+  plainController: async () => nest({ controllers: [(await import('./orders.mjs')).MathController] }),
   async reference() {
     const { default: express } = await import('express');
     const app = express().use(express.json());
@@ -57,6 +52,10 @@ const SERVERS = {
     });
   },
   decorated: async () => navai({}, [(await import('./orders.mjs')).Orders]),
+  async typed() {
+    const { TypedOrders, types } = await import('./orders.mjs');
+    return navai({ types }, [TypedOrders]);
+  },
   route: async () => navai({}, [], [(await import('./orders.mjs')).OrdersRoutes]),
   controller: async () => nest({ controllers: [(await import('./orders.mjs')).OrdersController] }),
   async faults() {
@@ -67,7 +66,8 @@ const SERVERS = {
       hang: defineNavaiFunction({ timeoutMs: 1 }, () => new Promise(() => undefined)),
       late: defineNavaiFunction({ timeoutMs: 1 }, (context) => sleep(60_000, undefined, { signal: context.signal })),
     };
-    return navai({ moduleLoaders: { tools: () => tools } }, [(await import('./orders.mjs')).Orders]);
+    const { OrdersRoutes, TypedOrders, types } = await import('./orders.mjs');
+    return navai({ moduleLoaders: { tools: () => tools }, types, onCall() {} }, [TypedOrders], [OrdersRoutes]);
   },
 };
 

@@ -12,18 +12,32 @@ async function scan() {
 async function boot() {
   const { NestFactory } = await import('@nestjs/core');
   const { NavaiFunction, NavaiModule, NavaiRegistry } = await import('nestjs-navai');
-  const { decorate } = await import('./orders.mjs');
-  const providers = Array.from({ length: decorated / 10 }, (_, service) => {
-    class Service {}
+  const { Body, Controller, Post } = await import('@nestjs/common');
+  const { decorate, ORDER_SCHEMA } = await import('./orders.mjs');
+  const types = { version: 1, functions: [], $defs: {} };
+  const [providers, controllers] = [[], []];
+  // One class in five is a controller. Every method has generated types.
+  for (let number = 0; number < decorated / 10; number++) {
+    const type = Object.defineProperty(class {}, 'name', { value: `Class${number}` });
+    const isController = number % 5 === 0;
     for (let index = 0; index < 10; index++) {
-      const key = `method${service}x${index}`;
-      Service.prototype[key] = (query, context) => [query, context.callId];
-      decorate(Service, key, NavaiFunction(), Reflect.metadata('design:paramtypes', [String, Object]));
+      const key = `method${number}x${index}`;
+      type.prototype[key] = (order) => order.quantity;
+      if (isController) Body()(type.prototype, key, 0);
+      const route = isController ? [Post(key)] : [];
+      decorate(type, key, ...route, NavaiFunction(), Reflect.metadata('design:paramtypes', [Object]));
+      types.functions.push({ class: type.name, method: key, parameters: [{ name: 'order', schema: ORDER_SCHEMA }] });
     }
-    return Service;
-  });
-  const imports = [NavaiModule.forRoot({ guards: [], env: {}, functionsBaseDir: baseDir })];
-  const app = await NestFactory.create({ module: class AppModule {}, imports, providers }, { logger: false });
+    if (isController) Controller()(type);
+    (isController ? controllers : providers).push(type);
+  }
+  const imports = [
+    NavaiModule.forRoot({ guards: [], env: {}, functionsBaseDir: baseDir, ...(decorated && { types }) }),
+  ];
+  const app = await NestFactory.create(
+    { module: class AppModule {}, imports, providers, controllers },
+    { logger: false },
+  );
   const heap = () => (globalThis.gc(), process.memoryUsage().heapUsed);
   const heapBefore = heap();
   const startedAt = performance.now();
