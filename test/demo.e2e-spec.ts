@@ -29,7 +29,7 @@ describe('the demo shop', () => {
   }
 
   it('serves its decorated service and its scanned TypeScript to those who sign in', async () => {
-    const { url, http } = await start();
+    const { url, http, logged } = await start();
     await http.get('/navai/functions').expect(401, { error: 'Sign in first.' });
     const { http: signedIn, call } = await signIn(url, 'customer');
     const result = async (name: string, payload?: object) => (await call(name, payload).expect(200)).body.result;
@@ -42,6 +42,7 @@ describe('the demo shop', () => {
     expect(order).toMatchObject({ id: 3, total: '€7.60' });
     expect(await result('place_order', { product: 'latte', quantity: 2 })).toEqual(order);
     expect(await result('change_order', { orderId: '3', quantity: 1 })).toMatchObject({ id: 3, total: '€3.80' });
+    expect(logged('log')).toContainEqual(expect.stringMatching(/^customer called list_menu: ok \(200\) in \d+ ms$/));
   });
 
   it('lets only staff refund, after asking', async () => {

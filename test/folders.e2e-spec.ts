@@ -2,7 +2,8 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from '@jest/globals';
-import { loadNavaiFunctions, resolveNavaiBackendRuntimeConfig } from 'nestjs-navai';
+import { loadNavaiFunctions, NavaiContext, NavaiParam, resolveNavaiBackendRuntimeConfig } from 'nestjs-navai';
+import { z } from 'zod';
 import { namesIn, startApp } from './support/app.js';
 import { REPO, writeProject } from './support/project.js';
 
@@ -130,6 +131,17 @@ describe('exports', () => {
       );
     },
   );
+
+  it('are skipped without Nest if only the module can fill or check a parameter', async () => {
+    class Notes {
+      mine(@NavaiContext(({ req }) => req.user.id) _userId: string) {}
+      rated(@NavaiParam({ schema: z.int() }) _stars: number) {}
+      plain(@NavaiContext() _given) {}
+    }
+    const { ordered, warnings } = await loadNavaiFunctions({ 'a.ts': () => ({ Notes }) });
+    expect(ordered.map(({ name }) => name)).toEqual(['notes_plain']);
+    expect(warnings).toEqual(Array(2).fill(expect.stringContaining('parameter decorators')));
+  });
 
   it('find the context in any form of parameter list', async () => {
     const source = `

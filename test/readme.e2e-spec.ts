@@ -83,6 +83,9 @@ it('has typings that infer input, need no optional peer, and have no any', () =>
       id.trim();
       return req.user.id;
     });
+    typed({ id: 1 }, { req: { headers: {}, user: { id: 'ada' } }, signal: new AbortController().signal });
+    defineNavaiFunction({ authorize: ({ a }, { req }: NavaiFunctionContext<Signed>) => a === req.user.id }, (a: string, _b: number) => a);
+    NavaiModule.forRoot({ onCall: ({ req }: import('nestjs-navai').NavaiCallEvent<Signed>) => req.user.id });
     export const plain: number = defineNavaiFunction({ once: true }, (a: number, b: number) => a + b)(1, 2);
     export class Service {
       @NavaiFunction({ confirm: ({ id }: Dto) => id.toFixed(), visible: ({ req }: NavaiFunctionContext<Signed>) => !!req.user.id })
@@ -99,7 +102,9 @@ it('has typings that infer input, need no optional peer, and have no any', () =>
     .filter((file) => file.includes('libs/navai/dist'))
     .map((file) => readFileSync(file, 'utf8').replace(/\/\*\*.*?\*\//gs, ''));
   expect(ours.length).toBeGreaterThan(10);
-  expect(ours.join('').match(/\bany\b|from '(class-|@openai|ioredis|express|fastify).*/g)).toBeNull();
+  expect(
+    ours.join('').match(/\bany\b|from '(class-|@openai|@opentelemetry|@modelcontext|ioredis|express|fastify).*/g),
+  ).toBeNull();
 });
 
 it('has no broken link in its docs', () => {

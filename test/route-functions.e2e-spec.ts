@@ -34,6 +34,7 @@ import {
 import { APP_GUARD, RouterModule } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Test } from '@nestjs/testing';
+import { Throttle, ThrottlerGuard, ThrottlerModule } from '@nestjs/throttler';
 import compression from 'compression';
 import { NavaiContext, NavaiExecutor, NavaiFunction, NavaiModule } from 'nestjs-navai';
 import request from 'supertest';
@@ -201,6 +202,22 @@ describe.each(ADAPTERS)('a route function on %s', (adapter) => {
       override: (builder) => builder.overrideGuard(DenyGuard).useValue({ canActivate: () => true }),
     });
     await overridden.call('denied', {}, 'ada').expect(200);
+  });
+
+  it("shares a global throttler's bucket with the direct callers of its route", async () => {
+    @Controller()
+    class Scarce {
+      @Get('scarce') @Throttle({ default: { limit: 2 } }) @NavaiFunction() scarce() {}
+    }
+    const { call, http } = await startApp({
+      adapter,
+      controllers: [Scarce],
+      imports: [ThrottlerModule.forRoot([{ ttl: 60_000, limit: 3 }])],
+      providers: [{ provide: APP_GUARD, useClass: ThrottlerGuard }],
+    });
+    await http.get('/scarce').expect(200);
+    await call('scarce').expect(200).expect('x-ratelimit-remaining', '2');
+    await call('scarce').expect(429).expect('retry-after', /\d/).expect('x-ratelimit-remaining', '1');
   });
 
   it('is not called past its route when its controller is also a provider', async () => {

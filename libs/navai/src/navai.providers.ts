@@ -12,6 +12,7 @@ import { ProviderExplorer } from './discovery/provider.explorer.js';
 import { Reporter } from './errors/reporter.js';
 import { AccessPolicy } from './execution/access.policy.js';
 import { CallAuditor } from './execution/audit/call.auditor.js';
+import { OpenTelemetry } from './execution/audit/open-telemetry.js';
 import { Telemetry } from './execution/audit/telemetry.js';
 import { CallDispatcher } from './execution/call.dispatcher.js';
 import { FailureMapper } from './execution/failure.mapper.js';
@@ -85,7 +86,7 @@ const SERVICES: Provider[] = [
   {
     provide: Telemetry,
     inject: [Settings],
-    useFactory: ({ telemetry }: Settings) => (telemetry ? Telemetry.load() : null),
+    useFactory: ({ telemetry }: Settings) => (telemetry ? OpenTelemetry.load() : null),
   },
   {
     provide: NavaiStore,

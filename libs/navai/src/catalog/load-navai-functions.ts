@@ -1,4 +1,5 @@
 import { belongsToNest, fromExport } from '../discovery/export.explorer.js';
+import { type ParameterMark, parameterMarks } from '../discovery/metadata.accessor.js';
 import { screenExports } from '../discovery/wrappers/screen-exports.js';
 import { enhancersOf } from '../nest/metadata.js';
 import { routeArguments } from '../nest/route-arguments.js';
@@ -13,7 +14,11 @@ function needsOf(entry: ExportedFunction): string[] {
   const { classRef, handler, methodKey } = fromExport(entry);
   const needs = ENHANCERS.flatMap((kind) => (enhancersOf(kind, classRef, handler).length ? `${kind}s` : []));
   if (entry.method && belongsToNest(classRef)) needs.push('injection and decorators');
-  if (methodKey !== undefined && routeArguments(classRef, methodKey).length > 0) needs.push('parameter decorators');
+  // Here nothing would pick from the context, or check a parameter's schema.
+  const isApplied = (mark: ParameterMark): boolean => (mark.from === 'context' ? !mark.pick : !mark.options.schema);
+  const hasDecorators = (key: string): boolean =>
+    routeArguments(classRef, key).length > 0 || !parameterMarks(classRef.prototype, key).every(isApplied);
+  if (methodKey !== undefined && hasDecorators(methodKey)) needs.push('parameter decorators');
   return needs;
 }
 
