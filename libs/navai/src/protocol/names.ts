@@ -29,6 +29,8 @@ export function findByName<T>(
   requested: string,
   writtenNameOf: (item: T) => string | undefined = writtenNameIn,
 ): T | undefined {
+  const exact = byName.get(requested);
+  if (exact) return exact;
   const name = requested.trim().normalize();
   const lowerCase = name.toLowerCase();
   const listed = byName.get(lowerCase);

@@ -1,6 +1,6 @@
 import { readArguments } from '../../protocol/payload.js';
 import type { NavaiInputIssue } from '../../protocol/wire.js';
-import { CombinedInput } from '../../schema/combined-input.js';
+import { CombinedInput, type Split } from '../../schema/combined-input.js';
 import { type InputPart, isUnchecked, readPart } from '../../schema/input-part.js';
 import { accept, type Reading } from '../../schema/reading.js';
 import { validate } from '../../schema/validate.js';
@@ -11,7 +11,7 @@ import { guessedSchema } from './parts.js';
 import { refuseLongLists, sentArguments } from './positional-input.js';
 import { type Candidate, candidatesOf } from './readings.js';
 
-interface Attempt extends Candidate {
+interface Attempt extends Split {
   readings: Reading[];
   faults: number;
 }
@@ -85,18 +85,15 @@ export class NamedInput implements FunctionInput {
     return this.attempt({ values: readArguments(payload, true).args, issues: [], isInOrder: true });
   }
 
-  private attempt(candidate: Candidate): Attempt {
-    const parts = candidate.isInOrder ? this.parts : this.input.parts;
+  private attempt({ values, issues, isInOrder }: Candidate): Attempt {
+    const parts = isInOrder ? this.parts : this.input.parts;
     const readings = parts.map((part, index) => {
-      const sent = candidate.values[index];
+      const sent = values[index];
       if (sent !== undefined || !this.input.isSpread(index)) return readPart(part, sent);
       return part.isRequired ? readPart(part, {}) : accept(undefined, false);
     });
-    return {
-      ...candidate,
-      readings,
-      faults: readings.reduce((sum, { issues }) => sum + issues.length, candidate.issues.length),
-    };
+    const faults = readings.reduce((sum, reading) => sum + reading.issues.length, issues.length);
+    return { values, issues, readings, faults };
   }
 
   private toValues(args: unknown[]): unknown[] {

@@ -86,6 +86,17 @@ function wrappedList(fields: Fields): [key: string, list: unknown[]] | undefined
   return Object.hasOwn(fields, 'value') ? ['value', [fields.value]] : undefined;
 }
 
+/** Models send the wrappers that they do not use as null or as empty lists. */
+function withoutFillers(payload: Fields, input: CombinedInput): Fields {
+  const isFiller = (key: string, value: unknown = payload[key]): boolean =>
+    !input.hasField(key) &&
+    (key === 'constructorArgs' ||
+      (LIST_KEYS.includes(key) && (value === null || (Array.isArray(value) && value.length === 0))));
+  const keys = Object.keys(payload);
+  if (!keys.some((key) => isFiller(key))) return payload;
+  return Object.fromEntries(keys.filter((key) => !isFiller(key)).map((key) => [key, payload[key]]));
+}
+
 /** The ways to read a payload, the one that wins first. The first that fits is taken. */
 export function* candidatesOf(shape: Shape, payload: object): Generator<Candidate> {
   if (Array.isArray(payload)) {
@@ -93,11 +104,7 @@ export function* candidatesOf(shape: Shape, payload: object): Generator<Candidat
     return yield* fromList(shape, payload, {});
   }
   const { input } = shape;
-  const isFiller = ([key, value]: [string, unknown]): boolean =>
-    !input.hasField(key) &&
-    (key === 'constructorArgs' ||
-      (LIST_KEYS.includes(key) && (value === null || (Array.isArray(value) && value.length === 0))));
-  const fields = Object.fromEntries(Object.entries(payload).filter((entry) => !isFiller(entry)));
+  const fields = withoutFillers(payload as Fields, input);
   const wrapped = wrappedList(fields);
   if (!wrapped) return yield* fromFields(shape, fields);
 
