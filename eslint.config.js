@@ -11,6 +11,8 @@ const LAYERS = {
   nest: ['protocol'],
   errors: ['protocol'],
   client: ['protocol'],
+  voice: ['protocol', 'client'],
+  react: ['protocol', 'client', 'voice'],
   settings: ['protocol'],
   schema: ['protocol', 'errors'],
   discovery: ['protocol', 'nest', 'settings', 'schema'],
@@ -20,9 +22,9 @@ const LAYERS = {
   realtime: ['protocol', 'errors', 'settings', 'execution'],
   http: ['protocol', 'nest', 'errors', 'settings', 'catalog', 'execution', 'realtime'],
   playground: ['settings', 'http'],
-  'playground/page': ['protocol', 'client'],
+  'playground/page': ['protocol', 'client', 'voice'],
 };
-const RUNS_IN_A_BROWSER = ['protocol', 'client', 'playground/page'];
+const RUNS_IN_A_BROWSER = ['protocol', 'client', 'voice', 'react', 'playground/page'];
 const NEST_INTERNALS = { regex: '^@nestjs/[^/]+/', message: "Only nest/ imports Nest's internals." };
 const folders = Object.keys(LAYERS).filter((name) => !name.includes('/'));
 
@@ -44,9 +46,9 @@ const layerRules = Object.entries(LAYERS).map(([layer, allowed]) => {
     ...(inBrowser
       ? [
           {
-            regex: '^[^.]',
+            regex: layer === 'react' ? '^(?!react$)[^.]' : '^[^.]',
             message: 'Browser code has no dependencies.',
-            allowTypeImports: layer === 'playground/page',
+            allowTypeImports: layer === 'playground/page' || layer === 'voice',
           },
         ]
       : []),

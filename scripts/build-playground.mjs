@@ -11,6 +11,8 @@ async function bundle(file) {
     minify: true,
     format: 'esm',
     target: 'es2022',
+    // The page gets the SDK from the app that serves it.
+    external: ['@openai/agents-realtime'],
     write: false,
   });
   return outputFiles[0].text;

@@ -77,7 +77,7 @@ describe.each(Object.keys(SDKS))('a watched conversation on SDK %s', (version) =
   it('replays a repeated once call until the user has had a turn', async () => {
     const { model, session, bookings } = await talk();
     await model.ask('book', { seat: 1, note: 'a' });
-    expect(await model.ask('book', { note: 'a', seat: 1 })).toMatchObject({ ok: true, result: 1 });
+    expect(await model.ask('book', { note: 'a', seat: 1 })).toMatchObject({ ok: true, result: 1, replayed: true });
     await model.ask('execute_app_function', { function_name: 'book', payload: { seat: 1, note: 'a' } });
     expect(bookings).toHaveLength(1);
     await model.ask('book', { seat: 2 });
@@ -185,6 +185,17 @@ describe.each(Object.keys(SDKS))('a watched conversation on SDK %s', (version) =
     await until(() => model.active);
   });
 
+  it("speaks for an output when a response that crossed the user's turn has not", async () => {
+    const { model } = await talk();
+    model.userStarts();
+    const callId = model.call('ping', {});
+    await model.outputOf(callId);
+    model.userStops();
+    model.end();
+    await until(() => model.active);
+    expect([model.unspoken, model.collisions]).toEqual([0, 0]);
+  });
+
   it('asks again when its request met a response that it had not yet heard of', async () => {
     const { model, gate } = await talk();
     model.call('slow', { args: ['a'] });
@@ -241,6 +252,8 @@ describe.each(Object.keys(SDKS))('a watched conversation on SDK %s', (version) =
       const userTurn = async () => {
         model.userStarts();
         await model.settled();
+        // A request that crossed the user's first word began a response. Left running, it would start the client's timer.
+        model.end({ status: 'cancelled' });
         model.userStops();
         turn++;
       };

@@ -57,16 +57,17 @@ it("compiles and runs the README's examples", async () => {
   expect(shell(command)).toBe(output.trim());
   expect(shell(command.replace('Bearer dev', 'Bearer other'))).toBe('{"error":"Forbidden resource"}');
 
-  // Without a url, the SDK would dial OpenAI.
-  const frontend = readFileSync(join(root, 'dist/web/voice.js'), 'utf8')
-    .replace('http://localhost:3000', url)
-    .replace('connect({', `connect({ url: '${openai.socketUrl}',`);
-  expect(frontend).toContain(openai.socketUrl);
-  writeFileSync(
-    join(root, 'voice.js'),
-    `globalThis.confirm = (summary) => summary === 'Refund order 7';\n${frontend}\nconsole.log('connected');`,
-  );
-  await startProcess(process.execPath, ['voice.js'], /connected/, { cwd: root });
+  expect(examples['web/voice.ts'].trim().split('\n').length).toBeLessThanOrEqual(10);
+  // Node has no microphone, so the button fails, and a typed turn connects to the backend's OPENAI_BASE_URL.
+  const page = `
+    const button = {};
+    globalThis.document = Object.assign(new EventTarget(), { querySelector: () => button });
+    globalThis.confirm = (summary) => summary === 'Refund order 7';
+    ${readFileSync(join(root, 'dist/web/voice.js'), 'utf8').replace('http://localhost:3000', url)}
+    await button.onclick();
+    voice.sendText('Hello.');`;
+  writeFileSync(join(root, 'voice.js'), page);
+  await startProcess(process.execPath, ['voice.js'], /microphone.*\nconnected\n/s, { cwd: root });
   expect(await openai.callTool('track_order', { orderId: 7 })).toMatchObject({ result: 'Order 7 is on its way.' });
   expect(await openai.callTool('refund_order', { orderId: 7 })).toMatchObject({ result: 'Order 7 is refunded.' });
 });
@@ -75,6 +76,8 @@ it('has typings that infer input, need no optional peer, and have no any', () =>
   const usage = `
     import { defineNavaiFunction, NavaiFunction, NavaiModule, type NavaiFunctionContext, type NavaiRequest } from 'nestjs-navai';
     import 'nestjs-navai/client';
+    import 'nestjs-navai/voice';
+    import 'nestjs-navai/react';
     import 'nestjs-navai/testing';
     type Signed = NavaiRequest & { user: { id: string } };
     class Dto { id!: number }
@@ -103,7 +106,7 @@ it('has typings that infer input, need no optional peer, and have no any', () =>
     .map((file) => readFileSync(file, 'utf8').replace(/\/\*\*.*?\*\//gs, ''));
   expect(ours.length).toBeGreaterThan(10);
   expect(
-    ours.join('').match(/\bany\b|from '(class-|@openai|@opentelemetry|@modelcontext|ioredis|express|fastify).*/g),
+    ours.join('').match(/\bany\b|from '(class-|@openai|@opentelemetry|@modelcontext|react|ioredis|express|fastify).*/g),
   ).toBeNull();
 });
 

@@ -1,64 +1,33 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { describe, expect, it } from '@jest/globals';
 import helmet from 'helmet';
 import { defineNavaiFunction } from 'nestjs-navai';
-import { type Browser, chromium, type Page } from 'playwright-core';
+import type { Page } from 'playwright-core';
 import { z } from 'zod';
 import { ADAPTERS, startApp } from '../support/app.js';
 import { until } from '../support/async.js';
-import { onCleanup } from '../support/cleanup.js';
 import { startDemo, startProcess, writeProject } from '../support/project.js';
 import { json, mintsSecret, startUpstream } from '../support/upstream.js';
+import { energyHeard, liveTracks, open, press, shoot, shows, WITH_MICROPHONE } from './browser.js';
+import { startWebRtcModel } from './webrtc-model.js';
 
-let browser: Browser;
-beforeAll(async () => {
-  const onPath = process.env.PATH!.split(delimiter).map((folder) => join(folder, 'chromium'));
-  browser = await chromium.launch({
-    executablePath: process.env.CHROMIUM_PATH ?? onPath.find(existsSync),
-    args: [
-      '--disable-quic',
-      '--use-fake-device-for-media-stream',
-      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
-    ],
-  });
-});
-afterAll(() => browser.close());
-
-async function open(url: string, options: object = {}) {
-  const context = await browser.newContext({ viewport: { width: 1360, height: 800 }, ...options });
-  onCleanup(() => context.close());
-  const page = await context.newPage();
-  page.setDefaultTimeout(15_000);
-  const faults: string[] = [];
-  page.on('pageerror', (error) => faults.push(error.message));
-  page.on('console', (line) => /Content.Security.Policy/.test(line.text()) && faults.push(line.text()));
-  page.on('request', (request) => !/^(\w+:\/\/127\.0\.0\.1|data):/.test(request.url()) && faults.push(request.url()));
-  await page.goto(url);
-  return { page, faults };
-}
-
-const press = (page: Page, name: string) => page.getByRole('button', { name, exact: true }).click();
 const choose = (page: Page, name: string) => page.locator('#functions button', { hasText: name }).click();
-const shows = (page: Page, selector: string, hasText: string | RegExp) =>
-  page.locator(selector, { hasText }).first().waitFor();
-const shoot = (page: Page, name: string) =>
-  page.screenshot({ path: join(import.meta.dirname, 'screenshots', `${name}.png`), fullPage: true });
 
 async function openDemo(env: object = {}, options: object = {}) {
   const opened = await open(`${(await startDemo(env)).url}/navai/playground`, options);
-  await shows(opened.page, '#notice', /401.*Sign in/);
+  await shows(opened.page, '#welcome', /Sign in to begin.*Press Sign in above/s);
+  expect(await opened.page.locator('#layout, #notice').filter({ visible: true }).count()).toBe(0);
+  await shoot(opened.page, `welcome-${opened.page.viewportSize()!.width}`);
   expect(await opened.page.content()).not.toContain('refund_order');
   await press(opened.page, 'Sign in');
-  await shows(opened.page, '#count', '9 of 9');
+  await shows(opened.page, '#functions', 'refund_order');
   return opened;
 }
 
 describe("the demo's playground", () => {
   it('signs in, runs a typed function, shows an error beside its field, and confirms a risky one', async () => {
-    const { page, faults } = await openDemo();
-    await page.getByLabel('Search functions').fill('order');
-    await shows(page, '#count', '4 of 9');
+    const { page, faults } = await openDemo({}, WITH_MICROPHONE);
+    await page.getByLabel('Search functions').fill('place order');
+    await shows(page, '#count', /^1 of \d\d? /);
     await choose(page, 'place_order');
     await page.getByLabel('product').selectOption('latte');
     await page.getByLabel('quantity').fill('three');
@@ -80,6 +49,7 @@ describe("the demo's playground", () => {
       note: "it's hot",
     });
 
+    await page.getByLabel('Search functions').clear();
     await choose(page, 'refund_order');
     await page.getByLabel('orderId').fill('1');
     await press(page, 'Run');
@@ -117,15 +87,13 @@ describe("the demo's playground", () => {
     await shows(page, '#transcript .tool', /place_order.*€7.60/s);
     openai.say('Two lattes are on their way. That is €7.60.');
     await shows(page, '#transcript .assistant', 'on their way');
-    await page.getByLabel('product').selectOption('tea');
-    await press(page, 'Run');
-    await shows(page, '#status', '200');
-    await shoot(page, 'conversation');
 
     await openai.callTool('navigate_to', { target: 'Instructions' });
     expect(new URL(page.url()).hash).toBe('#model');
     expect(await page.locator('#instructions').innerText()).toBe(instructions);
     expect(JSON.parse(await page.locator('#tools').innerText())).toEqual(tools);
+    const kilobytes = (Buffer.byteLength(instructions + JSON.stringify(tools)) / 1000).toFixed(1);
+    await shows(page, '#model-size', `${tools.length} tools, ${kilobytes} kB, about`);
 
     const refund = openai.callTool('refund_order', { orderId: 1 });
     await press(page, 'Confirm');
@@ -139,7 +107,8 @@ describe("the demo's playground", () => {
   it('offers the microphone over WebRTC, and says when the call is refused', async () => {
     const openai = await startUpstream((res, attempt) => {
       res.setHeader('access-control-allow-origin', '*').setHeader('access-control-allow-headers', 'authorization, *');
-      (res.req.method === 'POST' && res.req.url === '/realtime/calls' ? json(400, {}) : mintsSecret)(res, attempt);
+      const refuse = json(400, { error: { message: 'Bad ek_loopback' } });
+      (res.req.method === 'POST' && res.req.url === '/realtime/calls' ? refuse : mintsSecret)(res, attempt);
     });
     const { page } = await openDemo(
       { OPENAI_API_KEY: 'key', OPENAI_BASE_URL: openai.url },
@@ -151,7 +120,48 @@ describe("the demo's playground", () => {
       'Bearer ek_loopback',
       expect.stringContaining('m=audio'),
     ]);
-    await shows(page, '#talk-status', 'Could not connect');
+    await shows(page, '#talk-status', /Could not connect.*status 400: Bad \[secret\].*model and session/);
+    expect([await page.locator('#talk-status').innerText(), await liveTracks(page)]).toEqual([
+      expect.not.stringContaining('Policy'),
+      [],
+    ]);
+  });
+
+  it.each([1360, 375])('talks at a width of %d, and closes a question when the call drops', async (width) => {
+    const openai = await startWebRtcModel();
+    const { page, faults } = await openDemo(openai.env, { ...WITH_MICROPHONE, viewport: { width, height: 800 } });
+    await choose(page, 'place_order');
+    await press(page, 'Talk');
+    await shows(page, '#talk-status', 'Listening');
+    const model = await openai.connected();
+    await until(() => energyHeard(openai.page));
+    model.userStarts();
+    model.userStops('Two lattes, please.');
+    await model.ask('place_order', { product: 'latte', quantity: 2 });
+    model.say('Two lattes are on their way. That is €7.60.', 'output_audio');
+    await shows(page, '#transcript .assistant', 'on their way');
+    expect(await page.locator('#transcript .tool').innerText()).toMatch(
+      /^place_order\s+✓ done\s+product\s+latte\s+quantity\s+2\s/,
+    );
+    await page.getByLabel('product').selectOption('tea');
+    await page.getByLabel('quantity').fill('1');
+    await press(page, 'Run');
+    await shows(page, '#status', '200');
+    await page.evaluate('scrollTo(0, 0)');
+    await shoot(page, `conversation-${width}`);
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(width);
+    expect((await page.locator('#talk').boundingBox())!.y).toBeLessThan(400);
+
+    model.call('refund_order', { orderId: 1 });
+    await shows(page, '#confirm[open]', 'Refund order 1');
+    await model.drop();
+    await shows(page, '#transcript .tool', /refund_order.*failed.*nothing was done/s);
+    await page.locator('#confirm').waitFor({ state: 'hidden' });
+    await shows(page, '#talk-status', 'Listening');
+    await press(page, 'Mute');
+    expect(await liveTracks(page)).toEqual([false, false]);
+    await press(page, 'Stop');
+    expect([await liveTracks(page), faults]).toEqual([[], []]);
   });
 
   it('works by keyboard, at phone width and in the dark', async () => {
@@ -187,7 +197,10 @@ it.each(ADAPTERS)("shows hostile text as text, under a prefix and helmet's polic
   });
   for (const path of ['/api/navai/playground', ...(adapter === 'express' ? ['/api/navai/playground/'] : [])]) {
     const { page, faults } = await open(url + path);
-    await shows(page, '#notice', '403');
+    await shows(page, '#welcome #token-step', 'Paste a bearer token');
+    await page.getByLabel('Bearer token').fill('wrong');
+    await press(page, 'Use token');
+    await shows(page, '#notice', /403.*did not accept/);
     await page.getByLabel('Bearer token').fill('mine');
     await press(page, 'Use token');
     await press(page, 'Run');
@@ -205,7 +218,9 @@ it('says what to install when the app has no Agents SDK', async () => {
   const main = `
     import { NestFactory } from '@nestjs/core';
     import { NavaiModule } from 'nestjs-navai';
-    const imports = [NavaiModule.forRoot({ guards: [], playground: true, moduleLoaders: { a: () => ({ ping: () => 'pong' }) } })];
+    import { createFakeOpenAI } from 'nestjs-navai/testing';
+    const openai = { openaiApiKey: 'key', fetch: createFakeOpenAI().fetch };
+    const imports = [NavaiModule.forRoot({ ...openai, guards: [], playground: true, moduleLoaders: { a: () => ({ ping: () => 'pong' }) } })];
     const app = await NestFactory.create({ module: class {}, imports });
     await app.listen(0, '127.0.0.1');
     console.log('listening at', await app.getUrl());`;
@@ -214,10 +229,52 @@ it('says what to install when the app has no Agents SDK', async () => {
   const { match } = await startProcess(process.execPath, ['main.mjs'], /listening at (\S+)\n/, {
     cwd: writeProject(files, { linked: true }),
   });
-  const { page } = await open(`${match[1]}/navai/playground`);
+  const { page } = await open(`${match[1]}/navai/playground`, WITH_MICROPHONE);
   await press(page, 'Run');
   await shows(page, '#reply', 'pong');
   await press(page, 'Talk');
   await shows(page, '#talk-status', 'Talk needs');
   expect(await page.locator('#talk-status').innerText()).toContain('npm install @openai/agents-realtime');
+});
+
+it('blames the Content-Security-Policy only when it is to blame', async () => {
+  const openai = await startUpstream();
+  const navai = { playground: true, env: { OPENAI_API_KEY: 'key', OPENAI_BASE_URL: openai.url } };
+  // This OpenAI allows no other origin, which is a failure of another kind.
+  for (const [setup, advice] of [
+    [(app) => app.use(helmet()), `Content-Security-Policy blocks ${openai.url}. Add it to connect-src.`],
+    [undefined, /^Could not connect.*Check the network/],
+  ] as const) {
+    const { page } = await open(`${(await startApp({ navai, setup })).url}/navai/playground`, WITH_MICROPHONE);
+    await press(page, 'Talk');
+    await shows(page, '#talk-status', advice);
+  }
+});
+
+it("shows each function's description and marks, and a model's markup as text", async () => {
+  const openai = await startUpstream();
+  const navai = { playground: true, env: { OPENAI_API_KEY: 'key', OPENAI_BASE_URL: openai.url } };
+  const { page } = await open(`${(await startApp({ navai })).url}/navai/playground`);
+  const flags = { route: true, confirm: true, once: true, background: true, unchecked: true };
+  const items = [
+    { name: 'all', description: 'Has all. args: [a]', source: 'a', ...flags },
+    { name: 'none', description: 'Has none.', source: 'b' },
+  ];
+  await page.route('**/navai/functions', (route) => route.fulfill({ json: { items } }));
+  await page.reload();
+  await shows(page, '#count', '2 of 2');
+  expect(await page.locator('#functions small').allInnerTexts()).toEqual(['Has all.', 'Has none.']);
+  expect(await page.locator('#functions .mark').allInnerTexts()).toEqual(Object.keys(flags));
+
+  const markup = '<img src=x>';
+  await page.getByLabel('Message').fill(markup);
+  await press(page, 'Send');
+  await shows(page, '#talk-status', 'Connected');
+  await openai.callTool(markup, { [markup]: markup });
+  openai.say(markup);
+  await shows(page, '#transcript .assistant', markup);
+  expect([
+    await page.locator('#transcript li', { hasText: markup }).count(),
+    await page.locator('img').count(),
+  ]).toEqual([3, 0]);
 });

@@ -38,7 +38,10 @@ export class RealtimeModel {
     if (event.type === 'session.update') this.send({ type: 'session.updated', session: event.session });
     if (event.type === 'conversation.item.create') {
       this.unspoken++;
-      this.send({ type: 'conversation.item.added', item: { id: `item_${this.count}`, ...event.item } });
+      this.send({
+        type: 'conversation.item.added',
+        item: { id: `item_${this.count}`, status: 'completed', ...event.item },
+      });
     }
     if (event.type !== 'response.create') return;
     if (!this.active) return this.begin();
@@ -87,7 +90,13 @@ export class RealtimeModel {
 
   userStops(words = 'Hello.', { responds = true } = {}) {
     const id = `speech_${++this.count}`;
-    const item = { id, type: 'message', role: 'user', content: [{ type: 'input_audio', transcript: null }] };
+    const item = {
+      id,
+      type: 'message',
+      role: 'user',
+      status: 'completed',
+      content: [{ type: 'input_audio', transcript: null }],
+    };
     this.send({ type: 'input_audio_buffer.speech_stopped', item_id: id, audio_end_ms: 1 });
     this.send({ type: 'input_audio_buffer.committed', item_id: id });
     this.send({ type: 'conversation.item.added', item });

@@ -19,11 +19,19 @@ export class Conversation {
   readonly news: string[] = [];
   onNews?: () => void;
   private readonly sinceUserSpoke = new Map<string, Attempt>();
+  private readonly userTurns = new Set<string>();
 
-  constructor(private readonly maxOutputBytes: number | undefined) {}
+  constructor(
+    private readonly maxOutputBytes: number | undefined,
+    private readonly listeners: { onOutcome?(callId: string, json: string): void; onUserTurn?(): void } = {},
+  ) {}
 
-  userSpoke(): void {
+  /** A turn that is heard of again, as when a new connection is told the conversation so far, is no new turn. */
+  userSpoke(itemId: string | undefined): void {
+    if (itemId && this.userTurns.has(itemId)) return;
+    if (itemId) this.userTurns.add(itemId);
     this.sinceUserSpoke.clear();
+    this.listeners.onUserTurn?.();
   }
 
   /** Resolves to the call's one output. `signal` is that of the connection that the call came on. */
@@ -32,22 +40,29 @@ export class Conversation {
     const attempt: Attempt = (key && this.sinceUserSpoke.get(key)) || { callId, isInBackground: false };
     if (key) this.sinceUserSpoke.set(key, attempt);
     // A repeat waits, so that nobody is asked twice at once. Under the first id, the server then replays the outcome.
-    const start = (): Promise<NavaiCallResult> => this.start(fn, attempt, signal, run);
+    const start = (): Promise<NavaiCallResult> => this.start(fn, attempt, callId, signal, run);
     const repeat = (first: NavaiCallResult): NavaiCallResult | Promise<NavaiCallResult> =>
       attempt.isInBackground ? { ...first, replayed: true } : start();
     return (attempt.output = attempt.output?.then(repeat) ?? start());
   }
 
-  private start(fn: AgentFunction, attempt: Attempt, signal: AbortSignal, run: Run): Promise<NavaiCallResult> {
-    const { callId } = attempt;
+  private start(
+    fn: AgentFunction,
+    attempt: Attempt,
+    callId: string,
+    signal: AbortSignal,
+    run: Run,
+  ): Promise<NavaiCallResult> {
     return new Promise((resolve) => {
       const onStarted = (): void => {
         attempt.isInBackground = true;
         resolve({ ok: true, function_name: fn.name, started: true, result: STARTED });
       };
-      void run({ callId, signal, onStarted: fn.background ? onStarted : undefined }).then((outcome) => {
+      void run({ callId: attempt.callId, signal, onStarted: fn.background ? onStarted : undefined }).then((outcome) => {
         if (attempt.isInBackground || signal.aborted) {
-          this.news.push(outcomeNews(fn.name, callId, JSON.stringify(fitOutput(outcome, this.maxOutputBytes))));
+          const json = JSON.stringify(fitOutput(outcome, this.maxOutputBytes));
+          this.news.push(outcomeNews(fn.name, callId, json));
+          this.listeners.onOutcome?.(callId, json);
           this.onNews?.();
         }
         attempt.isInBackground = false;

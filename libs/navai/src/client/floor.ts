@@ -1,7 +1,8 @@
 /** The fields of the Realtime API's server events that are read here. */
 export interface ServerEvent {
   type: string;
-  item?: { type?: string; role?: string; call_id?: string };
+  item_id?: string;
+  item?: { id?: string; type?: string; role?: string; call_id?: string };
   error?: { code?: string };
 }
 
@@ -20,6 +21,7 @@ export class Floor {
   private isRequested = false;
   private isPlaying = false;
   private isUserSpeaking = false;
+  private isClosed = false;
   private grace?: ReturnType<typeof setTimeout>;
   /** The outputs that no response has covered yet, and whether the server has them. */
   private readonly unspoken = new Map<string | undefined, boolean>();
@@ -61,7 +63,7 @@ export class Floor {
   }
 
   advance(): void {
-    if (this.isResponding || this.isRequested || this.isUserSpeaking) return;
+    if (this.isClosed || this.isResponding || this.isRequested || this.isUserSpeaking) return;
     const hasNews = this.news.length > 0 && !this.isPlaying;
     if (!hasNews && this.unspoken.size === 0) return;
     this.isRequested = true;
@@ -81,6 +83,7 @@ export class Floor {
   }
 
   close(): void {
+    this.isClosed = true;
     clearTimeout(this.grace);
   }
 

@@ -31,18 +31,27 @@ interface Host {
   /** Asked for each connection. */
   conversation(): Conversation;
   unknownTool(name: string): NavaiCallResult;
+  onOutput?(callId: string, output: string): void;
 }
 
 const sdkNotFound = (name: string): string => `Tool ${name} not found`;
 
-/** Sees to it that each tool call gets one output, and then a response. Returns the current connection's floor. */
-export function watchSession(session: Session, { openCalls, conversation: next, unknownTool }: Host): () => Floor {
+export interface Watch {
+  /** That of the first connection. */
+  floor: Floor;
+  /** For a session that will not connect again. An older SDK says "disconnected" only some time after it is closed. */
+  end(): void;
+}
+
+/** Sees to it that each tool call gets one output, and then a response. */
+export function watchSession(session: Session, host: Host): Watch {
+  const { openCalls, conversation: next, unknownTool, onOutput } = host;
   const { transport } = session;
   const connect = (): { conversation: Conversation; floor: Floor; ending: AbortController; answered: Set<string> } => {
     const conversation = next();
     const floor = new Floor(transport, conversation.news);
     const ending = new AbortController();
-    conversation.onNews = () => ending.signal.aborted || floor.advance();
+    conversation.onNews = () => floor.advance();
     return { conversation, floor, ending, answered: new Set() };
   };
   let line: ReturnType<typeof connect> | undefined;
@@ -57,8 +66,10 @@ export function watchSession(session: Session, { openCalls, conversation: next, 
     if (answered.has(call.callId)) return;
     const isUnknown = output === sdkNotFound(call.name);
     openCalls.delete(call.callId);
-    send(call, isUnknown ? JSON.stringify(unknownTool(call.name)) : output, false);
+    const told = isUnknown ? JSON.stringify(unknownTool(call.name)) : output;
     answered.add(call.callId);
+    onOutput?.(call.callId, told);
+    send(call, told, false);
     if (startResponse || isUnknown) floor.owe(call.callId);
   };
   if (typeof transport.sendEvent === 'function') transport.sendFunctionCallOutput = answer;
@@ -66,16 +77,17 @@ export function watchSession(session: Session, { openCalls, conversation: next, 
   transport.on('*', (event) => {
     const isNewItem = event.type === 'conversation.item.added' || event.type === 'conversation.item.created';
     if (event.type === 'input_audio_buffer.committed' || (isNewItem && event.item?.role === 'user'))
-      current().conversation.userSpoke();
+      current().conversation.userSpoke(event.item?.id ?? event.item_id);
     current().floor.hear(event);
   });
-  transport.on('connection_change', (status) => {
-    if (status !== 'disconnected') return;
+  let isOver = false;
+  const hangUp = (): void => {
     for (const { callId } of ownCalls()) openCalls.delete(callId);
     line?.floor.close();
     line?.ending.abort();
-    line = undefined;
-  });
+    if (!isOver) line = undefined;
+  };
+  transport.on('connection_change', (status) => status === 'disconnected' && hangUp());
   // Older SDKs send nothing at all for a tool that they do not have.
   session.on?.('error', ({ error }) => {
     const message = messageOf(error);
@@ -90,5 +102,5 @@ export function watchSession(session: Session, { openCalls, conversation: next, 
     if (parseJson(call.arguments) === undefined)
       transport.sendFunctionCallOutput(call, JSON.stringify(failed(call.name, NOT_JSON)), true);
   });
-  return () => current().floor;
+  return { floor: current().floor, end: () => ((isOver = true), hangUp()) };
 }

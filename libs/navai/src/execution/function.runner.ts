@@ -1,5 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { isObservable, lastValueFrom, ReplaySubject, takeUntil } from 'rxjs';
+import { isObservable, lastValueFrom, ReplaySubject } from 'rxjs';
+// Nest allows RxJS 7.1, which has its operators only here.
+import { takeUntil } from 'rxjs/operators';
 import { Enhancers } from '../catalog/enhancers.js';
 import type { CallInput } from '../catalog/input/function-input.js';
 import type { PreparedFunction } from '../catalog/prepared-function.js';

@@ -75,8 +75,8 @@ export class RouteHandlers {
   private async clientSecret(call: Call): Promise<Outcome> {
     forbidCaching(call.res);
     const body = requireBody(call);
-    const { secret, minted } = await this.voice.mint(body, call);
-    return ok(body.includeSettings === true ? { ...secret, ...minted } : secret);
+    const { secret, minted, kept } = await this.voice.mint(body, call);
+    return ok({ ...secret, ...(body.includeSettings === true && minted), ...(body.includeSession === true && kept) });
   }
 
   private async speech(call: Call): Promise<Outcome> {

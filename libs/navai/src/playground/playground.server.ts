@@ -60,9 +60,9 @@ export class PlaygroundServer implements OnModuleInit {
       list: linkTo('list'),
       execute: linkTo('execute'),
       clientSecret: linkTo('clientSecret'),
+      speech: linkTo('speech'),
       signIn: this.signInPath && link(posix.join('/', this.signInPath)),
       sdk: link(`${page}/sdk.js`),
-      openaiBaseUrl: this.settings.voice.openaiBaseUrl,
     };
   }
 

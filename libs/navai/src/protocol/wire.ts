@@ -90,3 +90,10 @@ export interface MintedSettings {
   model: string;
   instructions: string;
 }
+
+/** What the route adds for `includeSession: true`, so that a voice client can keep what the server set. */
+export interface MintedSession {
+  /** The voice, and the fields of the `session` option that an update may carry, less its tools' credentials. */
+  sessionFields: Record<string, unknown>;
+  openaiBaseUrl: string;
+}

@@ -5,9 +5,10 @@ import { Telemetry } from '../execution/audit/telemetry.js';
 import type { Call } from '../execution/call.js';
 import { isToolName } from '../protocol/names.js';
 import { toolOf } from '../protocol/tool.js';
-import type { MintedSettings, NavaiClientSecret } from '../protocol/wire.js';
+import type { MintedSession, MintedSettings, NavaiClientSecret } from '../protocol/wire.js';
 import { Settings } from '../settings/settings.js';
 import { mintSecret, readSecretRequest } from './client-secret.js';
+import { mintedSession } from './session-fields.js';
 import { speak, type SynthesizeSpeechResponse } from './speech.js';
 import { UpstreamError } from './upstream.js';
 
@@ -21,13 +22,17 @@ export class VoiceService {
     @Inject(Telemetry) private readonly telemetry: Telemetry | null,
   ) {}
 
-  async mint(sent: unknown, call: Call): Promise<{ secret: NavaiClientSecret; minted: MintedSettings }> {
+  async mint(
+    sent: unknown,
+    call: Call,
+  ): Promise<{ secret: NavaiClientSecret; minted: MintedSettings; kept: MintedSession }> {
     const { voice, options, sessionTools } = this.settings;
     const request = readSecretRequest(voice, sent);
     const extra: { tools?: unknown[] } = { ...(await options.session?.(call.context)) };
+    const kept = mintedSession(voice, request, extra);
     if (sessionTools) extra.tools = [...(await this.toolsFor(call)), ...(extra.tools ?? [])];
     const mint = (): ReturnType<typeof mintSecret> => mintSecret(voice, request, { extra, signal: call.signal });
-    return this.logged(this.telemetry ? this.telemetry.minting(mint) : mint());
+    return { ...(await this.logged(this.telemetry ? this.telemetry.minting(mint) : mint())), kept };
   }
 
   speak(sent: unknown, call: Call): Promise<SynthesizeSpeechResponse> {

@@ -1,5 +1,5 @@
 import { askBackend, type BackendReply } from '../../client/backend.js';
-import type { NavaiClientOptions } from '../../client/types.js';
+import type { NavaiVoiceOptions } from '../../voice/types.js';
 import type { PageConfig } from './config.js';
 import { byId } from './dom.js';
 
@@ -14,12 +14,13 @@ const bearerToken = (): string =>
     .value.trim()
     .replace(/^Bearer\s+/i, '');
 
-export const connection: NavaiClientOptions = {
+export const connection: NavaiVoiceOptions = {
   baseUrl: location.origin,
   headers: (): Record<string, string> => (bearerToken() ? { authorization: `Bearer ${bearerToken()}` } : {}),
   functionsListPath: pathOf(config.list),
   functionsExecutePath: pathOf(config.execute),
   clientSecretPath: pathOf(config.clientSecret),
+  speechSynthesizePath: pathOf(config.speech),
 };
 
 export const listFunctions = (): Promise<BackendReply> => askBackend(connection, 'functionsListPath');

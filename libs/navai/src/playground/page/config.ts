@@ -3,7 +3,7 @@ export interface PageConfig {
   list?: string;
   execute?: string;
   clientSecret?: string;
+  speech?: string;
   signIn?: string;
   sdk: string;
-  openaiBaseUrl: string;
 }

@@ -22,16 +22,19 @@ export function onSubmit(form: HTMLElement, action: () => unknown): void {
 
 let lastQuestion: Promise<boolean> = Promise.resolve(false);
 
-/** Questions take turns, so that one answer never approves two actions. */
-export function askToConfirm(summary: string): Promise<boolean> {
-  const ask = (): Promise<boolean> => {
+/** Questions take turns, so that one answer never approves two actions. `signal` withdraws one. */
+export function askToConfirm(summary: string, signal?: AbortSignal): Promise<boolean> {
+  const ask = async (): Promise<boolean> => {
+    if (signal?.aborted) return false;
     const dialog = byId<HTMLDialogElement>('confirm');
+    const withdraw = (): void => dialog.close('no');
     byId('confirm-summary').textContent = summary;
     dialog.returnValue = 'no';
     dialog.showModal();
-    return new Promise((resolve) => {
-      dialog.addEventListener('close', () => resolve(dialog.returnValue === 'yes'), { once: true });
-    });
+    signal?.addEventListener('abort', withdraw);
+    await new Promise((resolve) => dialog.addEventListener('close', resolve, { once: true }));
+    signal?.removeEventListener('abort', withdraw);
+    return dialog.returnValue === 'yes';
   };
   return (lastQuestion = lastQuestion.then(ask));
 }

@@ -1,7 +1,9 @@
 import { findByName } from '../../protocol/names.js';
+import { splitDescription } from '../../protocol/tool.js';
 import type { ListedFunction } from '../../protocol/wire.js';
 import { byId, element } from './dom.js';
 import { showFunction } from './function-panel.js';
+import { marksOf } from './marks.js';
 
 const search = byId<HTMLInputElement>('search');
 let functions = new Map<string, ListedFunction>();
@@ -12,7 +14,8 @@ function render(): void {
   const shown = [...functions.values()].filter(({ name, description, source }) =>
     words.every((word) => `${name} ${description} ${source}`.toLowerCase().includes(word)),
   );
-  const items = shown.map(({ name, source }) => {
+  const items = shown.map((fn) => {
+    const { name, source, description } = fn;
     const onclick = (): void => {
       selectFunction(name);
       byId('function').focus();
@@ -23,7 +26,9 @@ function render(): void {
       onclick,
       ariaCurrent: String(name === selected?.name),
     } as const;
-    return element('li', {}, element('button', properties, element('code', {}, name), element('small', {}, source)));
+    const title = element('span', {}, element('code', {}, name), ...marksOf(fn));
+    const words = element('small', {}, splitDescription(description)[0]);
+    return element('li', {}, element('button', properties, title, words));
   });
   byId('functions').replaceChildren(...items);
   byId('count').textContent = `${shown.length} of ${functions.size} functions`;

@@ -1,8 +1,10 @@
 import { messageOf } from '../../protocol/thrown.js';
+import { splitDescription } from '../../protocol/tool.js';
 import type { Confirmation, ListedFunction, NavaiInputIssue } from '../../protocol/wire.js';
 import { curlFor, executeFunction } from './api.js';
 import { askToConfirm, byId, element, onSubmit, pretty } from './dom.js';
 import { type InputForm, jsonForm, schemaForm } from './input-form.js';
+import { marksOf } from './marks.js';
 
 async function send(body: object, input: InputForm, result: HTMLElement): Promise<Confirmation | undefined> {
   const startedAt = performance.now();
@@ -68,11 +70,10 @@ export function showFunction(fn: ListedFunction | undefined): void {
     form.ariaBusy = 'false';
   });
 
-  const [, description = fn.description, signature = ''] =
-    /^(.*?) ((?:payload: |args: \[).*)$/s.exec(fn.description) ?? [];
+  const [description, signature] = splitDescription(fn.description);
   byId('function').replaceChildren(
     element('h2', {}, fn.name),
-    element('p', { className: 'muted' }, fn.source),
+    element('p', { className: 'muted' }, fn.source, ...marksOf(fn)),
     element('p', {}, description),
     element('pre', { hidden: !signature }, signature),
     form,

@@ -1,12 +1,14 @@
 import { errorOf } from '../../client/backend.js';
-import { createNavaiClient, type NavaiClient } from '../../client/index.js';
-import { attachDefinition } from '../../protocol/defined-function.js';
+import { createNavaiClient, defineNavaiFunction } from '../../client/index.js';
 import { messageOf } from '../../protocol/thrown.js';
 import type { ListedFunction } from '../../protocol/wire.js';
+import { MAX_TOOLS } from '../../voice/talk.js';
+import type { NavaiVoiceOptions } from '../../voice/types.js';
 import { config, connection, listFunctions, signIn } from './api.js';
-import { Conversation } from './conversation.js';
-import { askToConfirm, byId, element, onSubmit, pretty } from './dom.js';
+import { showConversation } from './conversation.js';
+import { askToConfirm, byId, element, onSubmit } from './dom.js';
 import { selectFunction, setFunctions } from './function-list.js';
+import { showModel } from './model.js';
 
 // The page is a small app of its own, so that a conversation has something to open and to navigate.
 const ROUTES = [
@@ -14,13 +16,20 @@ const ROUTES = [
   { name: 'model', path: '#model', description: 'What the model is told.', synonyms: ['instructions', 'tools'] },
   { name: 'warnings', path: '#warnings', description: 'The load warnings.' },
 ];
-const playgroundShow = attachDefinition((name) => (selectFunction(String(name)) ? 'Shown.' : 'No such function.'), {
-  description: "Show a function's form on this page, without running it. args: [name]",
-});
-
-let client: NavaiClient | undefined;
+const playgroundShow = defineNavaiFunction(
+  { description: "Show a function's form on this page, without running it. args: [name]" },
+  (name: unknown) => (selectFunction(String(name)) ? 'Shown.' : 'No such function.'),
+);
+const options: NavaiVoiceOptions = {
+  ...connection,
+  routes: ROUTES,
+  navigate,
+  moduleLoaders: { playground: () => ({ playgroundShow }) },
+  onConfirm: ({ summary, signal }) => askToConfirm(summary, signal),
+  maxTools: MAX_TOOLS,
+};
+const voice = showConversation(options);
 let loadCount = 0;
-const conversation = new Conversation(() => client, showModel);
 
 function navigate(path: string): void {
   byId(path.slice(1)).setAttribute('open', '');
@@ -31,15 +40,9 @@ function showNotice(text: string): void {
   Object.assign(byId('notice'), { textContent: text, hidden: !text });
 }
 
-function showModel(): void {
-  const tools = client?.tools.map(({ name, description, parameters }) => ({
-    type: 'function',
-    name,
-    description,
-    parameters,
-  }));
-  byId('instructions').textContent = client?.instructions ?? '';
-  byId('tools').textContent = pretty(tools ?? []);
+function showWelcome(isRefused: boolean): void {
+  byId('welcome').hidden = !isRefused;
+  byId('layout').hidden = isRefused;
 }
 
 function showWarnings(warnings: string[]): void {
@@ -51,35 +54,27 @@ function showWarnings(warnings: string[]): void {
 
 async function load(): Promise<void> {
   const count = ++loadCount;
-  conversation.stop();
+  voice.stop();
   if (!config.list) return showNotice('The list route is off, so there are no functions to show.');
-  const [reply, created] = await Promise.all([
-    listFunctions(),
-    createNavaiClient({
-      ...connection,
-      routes: ROUTES,
-      navigate,
-      moduleLoaders: { playground: () => ({ playgroundShow }) },
-      onConfirm: ({ summary }) => askToConfirm(summary),
-    }),
-  ]);
+  const [reply, client] = await Promise.all([listFunctions(), createNavaiClient(options)]);
   // A reply from before a sign-in may arrive after it.
   if (count !== loadCount) return;
-  client = created;
-  const advice =
-    reply.status === 401
-      ? ` ${config.signIn ? 'Sign in, or paste' : 'Paste'} a bearer token to see your functions.`
-      : '';
-  showNotice(reply.status === 200 ? '' : `${reply.status} ${errorOf(reply).replace(/\.?$/, '.')}${advice}`);
+  const isRefused = reply.status === 401 || reply.status === 403;
+  // A refusal before any token was tried is no fault.
+  const isFault = reply.status !== 200 && (!isRefused || byId<HTMLInputElement>('token').value !== '');
+  const advice = isRefused ? ' The app did not accept this token.' : '';
+  showNotice(isFault ? `${reply.status} ${errorOf(reply).replace(/\.?$/, '.')}${advice}` : '');
+  showWelcome(isRefused);
   setFunctions((reply.body.items as ListedFunction[] | undefined) ?? []);
   showWarnings((reply.body.warnings as string[] | undefined) ?? []);
-  showModel();
+  showModel(client);
 }
 
 const reload = (): Promise<void> => load().catch((error) => showNotice(`The list failed to load: ${messageOf(error)}`));
 
 onSubmit(byId('auth'), reload);
-byId('sign-in').hidden = !config.signIn;
+byId('sign-in').hidden = byId('sign-in-step').hidden = !config.signIn;
+byId('token-step').hidden = Boolean(config.signIn);
 byId('sign-in').onclick = () =>
   signIn(config.signIn as string).then(reload, (error) => showNotice(`Sign-in failed: ${messageOf(error)}`));
 void reload();

@@ -1,40 +1,54 @@
-import type { RealtimeItem, RealtimeSession } from '@openai/agents-realtime';
-import { parseJson } from '../../protocol/json.js';
+import { isRecord, parseJson } from '../../protocol/json.js';
+import { clip } from '../../protocol/text.js';
+import type { NavaiVoiceMessage, NavaiVoiceState, NavaiVoiceToolCall } from '../../voice/types.js';
 import { byId, element } from './dom.js';
 
-const MAX_SHOWN_LENGTH = 600;
+const MAX_FIELDS = 12;
+const MAX_VALUE_LENGTH = 200;
+const STATUS = { running: ['running…', 'muted'], done: ['✓ done', 'good'], failed: ['✗ failed', 'bad'] };
 
-function textOfItem(item: RealtimeItem & { type: 'message' }): string {
-  return item.content.map((part) => ('text' in part ? part.text : (part.transcript ?? ''))).join('');
+const lines = new Map<string, { entry: object; line: HTMLElement }>();
+
+const textOf = (value: unknown): string =>
+  clip(typeof value === 'string' ? value : JSON.stringify(value), MAX_VALUE_LENGTH);
+
+/** An object as a row for each field, and anything else as a line. */
+function fieldsOf(value: unknown): HTMLElement {
+  if (!isRecord(value)) return element('p', {}, textOf(value));
+  const all = Object.entries(value);
+  const more = all.length > MAX_FIELDS ? [['…', `${all.length - MAX_FIELDS} more`]] : [];
+  const rows = [...all.slice(0, MAX_FIELDS), ...more].flatMap(([key, field]) => [
+    element('dt', {}, key),
+    element('dd', {}, textOf(field)),
+  ]);
+  return element('dl', {}, ...rows);
 }
 
-function gistOf(output: string): string {
-  const { ok, result, path, error, details } = (parseJson(output) ?? { error: output }) as Record<string, unknown>;
-  const gist = ok ? JSON.stringify(result ?? path ?? 'done') : `✗ ${String(details ?? error)}`;
-  return gist.length > MAX_SHOWN_LENGTH ? `${gist.slice(0, MAX_SHOWN_LENGTH)}…` : gist;
+function callParts({ name, arguments: sent, status, progress, output }: NavaiVoiceToolCall): HTMLElement[] {
+  const [label, className] = STATUS[status];
+  const told = output?.ok ? (output.result ?? output.path) : (output?.details ?? output?.error);
+  const outcome = status === 'running' ? progress : told;
+  return [
+    element('div', { className: 'row' }, element('code', {}, name), element('span', { className }, label)),
+    fieldsOf(parseJson(sent) ?? sent),
+    ...(outcome === undefined ? [] : [element('div', { className: 'outcome' }, fieldsOf(outcome))]),
+  ];
 }
 
-/** Shows what is said, and each tool call, as it happens. */
-export function showTranscript(session: RealtimeSession): void {
+/** Shows what is said, and each tool call, in the order that they first appear. */
+export function showTranscript({ transcript, toolCalls }: NavaiVoiceState): void {
   const list = byId('transcript');
-  const lines = new Map<string, HTMLElement>();
-  list.replaceChildren();
-
-  const show = (id: string, className: string, text: string): void => {
-    const line = lines.get(id) ?? list.appendChild(element('li', { className }));
-    lines.set(id, line);
+  const entries: (NavaiVoiceMessage | NavaiVoiceToolCall)[] = [...transcript, ...toolCalls];
+  if (entries.length === 0) {
+    lines.clear();
+    list.replaceChildren();
+  }
+  for (const entry of entries.filter((each) => lines.get(each.id)?.entry !== each)) {
+    const className = 'role' in entry ? entry.role : 'tool';
+    const line = lines.get(entry.id)?.line ?? list.appendChild(element('li', { className }));
+    lines.set(entry.id, { entry, line });
     // A spoken turn keeps its place while its transcription is on the way.
-    line.textContent = text || '…';
+    line.replaceChildren(...('role' in entry ? [entry.text || '…'] : callParts(entry)));
     list.scrollTop = list.scrollHeight;
-  };
-  const showCall = ({ toolCall: call }: { toolCall: object }, outcome: string): void => {
-    const { callId, name, arguments: args } = call as Record<string, string>;
-    show(callId, 'tool', `${name}(${args})\n→ ${outcome}`);
-  };
-
-  session.on('history_updated', (history) => {
-    for (const item of history) if (item.type === 'message') show(item.itemId, item.role, textOfItem(item));
-  });
-  session.on('agent_tool_start', (_context, _agent, _tool, details) => showCall(details, 'running…'));
-  session.on('agent_tool_end', (_context, _agent, _tool, result, details) => showCall(details, gistOf(result)));
+  }
 }

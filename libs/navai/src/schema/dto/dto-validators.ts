@@ -63,7 +63,12 @@ export class DtoValidators {
   private constraintsOf(type: Constructor): Constraint[] {
     let found = this.constraints.get(type);
     if (!found) {
-      found = this.library.getMetadataStorage().getTargetValidationMetadatas(type, '', false, false);
+      const storage = this.library.getMetadataStorage();
+      // Older releases keep a rule's name only with its class.
+      found = storage.getTargetValidationMetadatas(type, '', false, false).map((rule) => ({
+        ...rule,
+        name: rule.name ?? storage.getTargetValidatorConstraints(rule.constraintCls)[0]?.name,
+      }));
       this.constraints.set(type, found);
     }
     return found;

@@ -1,0 +1,61 @@
+import { fieldOf, messageOf } from '../protocol/thrown.js';
+
+const ADVICE: Record<string, string> = {
+  NotAllowedError: "The microphone is blocked. Allow it in the browser's settings for this site, and start again.",
+  NotFoundError: 'No microphone was found. Connect one, and start again.',
+  NotReadableError: 'The microphone is in use. Close the app that has it, and start again.',
+};
+
+export const MICROPHONE_LOST = 'The microphone was disconnected. Check it, and start again.';
+
+/** Owns every track that a conversation opens, so that none outlives it. */
+export class Microphone {
+  private opening?: Promise<void>;
+  private stream?: MediaStream;
+  private lent?: MediaStream;
+  private isReleased = false;
+
+  constructor(
+    private isMuted: boolean,
+    private readonly onLost: () => void,
+  ) {}
+
+  open(): Promise<void> {
+    return (this.opening ??= this.ask());
+  }
+
+  /** A copy for one connection, because older SDKs stop the tracks that they are given. */
+  lend(): MediaStream | undefined {
+    this.lent?.getTracks().forEach((track) => track.stop());
+    return (this.lent = this.stream?.clone());
+  }
+
+  mute(isMuted: boolean): void {
+    this.isMuted = isMuted;
+    for (const track of this.tracks) track.enabled = !isMuted;
+  }
+
+  release(): void {
+    this.isReleased = true;
+    for (const track of this.tracks) track.stop();
+  }
+
+  private get tracks(): MediaStreamTrack[] {
+    return [this.stream, this.lent].flatMap((stream) => stream?.getTracks() ?? []);
+  }
+
+  private async ask(): Promise<void> {
+    const devices = globalThis.navigator?.mediaDevices;
+    if (!devices) throw new Error('The microphone needs a secure page. Open it over HTTPS or on localhost.');
+    try {
+      this.stream = await devices.getUserMedia({ audio: true });
+    } catch (cause) {
+      const other = `The microphone did not open (${messageOf(cause)}). Check it, and start again.`;
+      throw new Error(ADVICE[fieldOf(cause, 'name') ?? ''] ?? other, { cause });
+    }
+    for (const track of this.tracks) track.onended = this.onLost;
+    // The browser's question can be answered long after a stop or a mute.
+    if (this.isReleased) this.release();
+    this.mute(this.isMuted);
+  }
+}

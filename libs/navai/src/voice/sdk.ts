@@ -1,0 +1,23 @@
+import type * as AgentsSdk from '@openai/agents-realtime';
+import { messageOf } from '../protocol/thrown.js';
+
+export type Sdk = typeof AgentsSdk;
+
+/** It is large, so it is fetched only when someone wants to talk. */
+export async function loadSdk(): Promise<Sdk> {
+  try {
+    return await import('@openai/agents-realtime');
+  } catch (cause) {
+    throw new Error(
+      `The Agents SDK did not load (${messageOf(cause).split('\n')[0]}). Check the network, and that the frontend has ` +
+        'run "npm install @openai/agents-realtime zod@4".',
+      { cause },
+    );
+  }
+}
+
+/** The oldest releases speak an API that is gone. They are known by a method that they lack. */
+export function checkSdk(sdk: Sdk): Sdk {
+  if (typeof sdk.OpenAIRealtimeBase?.prototype.buildSessionPayload === 'function') return sdk;
+  throw new Error('This Agents SDK is too old. Run "npm install @openai/agents-realtime@latest zod@4".');
+}

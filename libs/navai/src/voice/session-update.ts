@@ -1,0 +1,37 @@
+import type { Secret } from './secret.js';
+
+type Fields = Record<string, unknown>;
+interface Audio {
+  input?: Fields;
+  output?: Fields;
+}
+
+// The SDK's own default shuts down on 2027-02-26.
+const TRANSCRIPTION_MODEL = 'gpt-transcribe';
+
+const toolsOf = (fields: Fields): Fields[] => (fields.tools ?? []) as Fields[];
+
+/**
+ * What to send in place of the SDK's `session.update`, which would put its defaults over what the server set. Only
+ * its instructions, tools and turn detection are kept. A field that an update leaves out stays as it was minted.
+ */
+export function sessionUpdate(wanted: Fields, secret: Secret, isSpoken: boolean, isFirst: boolean): Fields | undefined {
+  // The SDK sets tracing in an update of its own.
+  if (wanted.instructions === undefined) return undefined;
+  const minted = secret.sessionFields ?? {};
+  const isNew = ({ name }: Fields): boolean => !toolsOf(wanted).some((tool) => tool.name === name);
+  const tools = [...toolsOf(wanted), ...toolsOf(minted).filter(isNew)];
+  const agent = { type: 'realtime', instructions: wanted.instructions, tools };
+  if (!isFirst) return agent;
+
+  const audio = (minted.audio ?? {}) as Audio;
+  const { transcription } = audio.input ?? {};
+  const input = {
+    turn_detection: (wanted.audio as Audio | undefined)?.input?.turn_detection,
+    ...audio.input,
+    transcription: transcription === null ? null : { model: TRANSCRIPTION_MODEL, ...(transcription as Fields) },
+  };
+  const isText = !isSpoken || secret.speech?.provider === 'elevenlabs';
+  const modalities = isText && { output_modalities: ['text'] };
+  return { ...minted, ...agent, ...modalities, model: secret.model, audio: { ...audio, input } };
+}

@@ -1,0 +1,69 @@
+import { askBackend, type BackendOptions, errorOf } from '../client/backend.js';
+import { messageOf } from '../protocol/thrown.js';
+
+interface SpeakerEvents {
+  /** True from the request for a reply's audio until the last reply has been played. */
+  onBusy(isBusy: boolean): void;
+  onError(message: string): void;
+}
+
+async function synthesize(options: BackendOptions, text: string, signal: AbortSignal): Promise<Blob> {
+  const reply = await askBackend(options, 'speechSynthesizePath', { text }, signal);
+  const { audioBase64, mimeType } = reply.body;
+  if (typeof audioBase64 !== 'string') throw new Error(errorOf(reply));
+  const bytes = Uint8Array.from(atob(audioBase64), (character) => character.charCodeAt(0));
+  return new Blob([bytes], { type: String(mimeType) });
+}
+
+async function play(sound: Blob, signal: AbortSignal): Promise<void> {
+  signal.throwIfAborted();
+  const url = URL.createObjectURL(sound);
+  const audio = new Audio(url);
+  const pause = (): void => audio.pause();
+  signal.addEventListener('abort', pause);
+  try {
+    await new Promise((resolve, reject) => {
+      audio.onended = audio.onpause = resolve;
+      audio.onerror = () => reject(new Error('it is not a format that the browser plays, or media-src forbids blob:'));
+      audio.play().catch(reject);
+    });
+  } finally {
+    signal.removeEventListener('abort', pause);
+    URL.revokeObjectURL(url);
+  }
+}
+
+/** Plays replies through the backend's ElevenLabs route, one after another. */
+export class Speaker {
+  private turn = new AbortController();
+  private queue?: Promise<void>;
+
+  constructor(
+    private readonly options: BackendOptions,
+    private readonly events: SpeakerEvents,
+  ) {}
+
+  say(text: string): void {
+    const { signal } = this.turn;
+    // Asked for at once, while an earlier reply may still be playing.
+    const sound = synthesize(this.options, text, signal);
+    sound.catch(() => undefined);
+    const played: Promise<void> = Promise.resolve(this.queue)
+      .then(async () => play(await sound, signal))
+      .catch((error: unknown) => {
+        const advice = "Read it in the transcript, and check the backend's ElevenLabs settings.";
+        if (!signal.aborted) this.events.onError(`A reply could not be spoken (${messageOf(error)}). ${advice}`);
+      })
+      .then(() => void (this.queue === played && this.hush()));
+    this.queue = played;
+    this.events.onBusy(true);
+  }
+
+  /** Stops what is playing, and drops what is waiting. */
+  hush(): void {
+    if (!this.queue) return;
+    this.turn.abort();
+    [this.turn, this.queue] = [new AbortController(), undefined];
+    this.events.onBusy(false);
+  }
+}

@@ -1,0 +1,76 @@
+import { backendFunctions, type FunctionSet } from '../client/backend-functions.js';
+import { frontendFunctions } from '../client/frontend/functions.js';
+import { Toolbox } from '../client/toolbox.js';
+import type { OpenCalls } from '../client/watch.js';
+import { isRecord } from '../protocol/json.js';
+import { createNamer } from '../protocol/names.js';
+import { messageOf } from '../protocol/thrown.js';
+import { type AgentFolder, agentFolders } from './folders.js';
+import type { NavaiVoiceOptions } from './types.js';
+
+/** What an `agent.config.ts` exports. */
+interface AgentConfig {
+  name?: string;
+  description?: string;
+  handoffDescription?: string;
+  instructions?: string;
+  isPrimary?: boolean;
+}
+
+export interface Member {
+  name: string;
+  /** The name, in the letters that a tool's name may have. */
+  id: string;
+  description?: string;
+  instructions?: string;
+  toolbox: Toolbox;
+}
+
+export interface Team {
+  /** The primary agent comes first. */
+  members: Member[];
+  warnings: string[];
+}
+
+const BUILT_IN_TOOLS = 3;
+// With "transfer_to_" and a suffix, it must fit the 64 characters of a tool's name.
+const MAX_ID_LENGTH = 48;
+
+async function configOf({ key, config }: AgentFolder, warn: (message: string) => void): Promise<AgentConfig> {
+  const name = key.replace(/[-_]+/g, ' ').replace(/(^| )\S/g, (initial) => initial.toUpperCase());
+  try {
+    const module = ((await config?.[1]()) ?? { default: {} }) as Record<string, unknown>;
+    const found = [module.NAVAI_AGENT, module.agent, module.default].find(isRecord) as AgentConfig | undefined;
+    if (!found) throw new Error('it must export an object as NAVAI_AGENT, agent or default.');
+    return { ...found, name: found.name || name };
+  } catch (error) {
+    warn(`Failed to load ${config?.[0]}: ${messageOf(error)}`);
+    return { name };
+  }
+}
+
+/** Each agent has its folder's functions, the shared ones and the backend's. */
+export async function gatherTeam(options: NavaiVoiceOptions & { maxTools: number }, open: OpenCalls): Promise<Team> {
+  const warnings: string[] = [];
+  const warn = (message: string): void => void warnings.push(`[navai] ${message}`);
+  const { agents, shared } = agentFolders(options, warn);
+  const load = async (folder: AgentFolder): Promise<AgentConfig & { frontend: FunctionSet }> => {
+    const loaders = [...folder.files, ...shared].map(([modulePath, loader]) => ({ modulePath, loader }));
+    const [config, frontend] = await Promise.all([configOf(folder, warn), frontendFunctions(options, loaders)]);
+    return { ...config, frontend };
+  };
+  const folders = agents.length > 0 ? agents : [{ key: 'assistant', files: [] }];
+  const [backend, loaded] = await Promise.all([backendFunctions(options), Promise.all(folders.map(load))]);
+  const primary = loaded.find(({ isPrimary }) => isPrimary) ?? loaded[0];
+
+  const uniqueId = createNamer([]);
+  const members = [primary, ...loaded.filter((each) => each !== primary)].map((each): Member => {
+    const { name = '', description, handoffDescription = description, instructions, frontend } = each;
+    const handoffs = each === primary ? loaded.length - 1 : 1;
+    const maxTools = Math.max(options.maxTools - handoffs, BUILT_IN_TOOLS);
+    const toolbox = new Toolbox({ ...options, maxTools }, frontend, backend, open);
+    const id = uniqueId(name.replace(/[^a-zA-Z0-9]/g, '_').slice(0, MAX_ID_LENGTH));
+    return { name, id, description: handoffDescription, instructions, toolbox };
+  });
+  return { members, warnings: [...new Set([...warnings, ...members.flatMap(({ toolbox }) => toolbox.warnings)])] };
+}

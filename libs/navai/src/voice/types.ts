@@ -1,0 +1,86 @@
+import type { NavaiCallResult, NavaiClientOptions } from '../client/types.js';
+import type { CreateClientSecretRequest } from '../protocol/wire.js';
+
+export interface NavaiVoiceOptions extends NavaiClientOptions {
+  /**
+   * The most tools that an agent is given, its handoffs and the three built-in ones included.
+   * @default 64
+   */
+  maxTools?: number;
+  /**
+   * A tool's output is cut to this many bytes, as sent. At least 500.
+   * @default 16000
+   */
+  maxOutputBytes?: number;
+  /**
+   * The folders, files or globs of `moduleLoaders` that hold functions, as a list or with commas.
+   * @default all of them
+   */
+  functionsFolders?: string | readonly string[];
+  /**
+   * The subfolders that are agents, as a list or with commas. No other file is loaded.
+   * @default each folder that has an `agent.config.ts`
+   */
+  agentsFolders?: string | readonly string[];
+  /** Sent with each request for a secret, such as `{ language: 'French' }`. None by default. */
+  secretRequest?: CreateClientSecretRequest;
+  /**
+   * Where the browser reaches the Realtime API.
+   * @default the server's `openaiBaseUrl`
+   */
+  openaiBaseUrl?: string;
+  /** @default '/navai/speech/synthesize' */
+  speechSynthesizePath?: string;
+}
+
+export interface NavaiVoiceMessage {
+  readonly id: string;
+  readonly role: 'user' | 'assistant';
+  /** Empty until the first words are transcribed. */
+  readonly text: string;
+}
+
+export interface NavaiVoiceToolCall {
+  /** The model's call id. */
+  readonly id: string;
+  readonly name: string;
+  /** JSON text, as the model wrote it. */
+  readonly arguments: string;
+  /** A `background` function stays `running` until its outcome is known. */
+  readonly status: 'running' | 'done' | 'failed';
+  /** The latest `context.progress()`. */
+  readonly progress?: string;
+  /** What the model was told. */
+  readonly output?: NavaiCallResult;
+}
+
+export interface NavaiVoiceState {
+  readonly status: 'idle' | 'connecting' | 'connected' | 'reconnecting' | 'error';
+  readonly speaking: 'user' | 'assistant' | null;
+  readonly isMuted: boolean;
+  /** The name of the agent that has the conversation, once there is one. */
+  readonly agent: string | null;
+  /** Kept after `stop`, until the next start. So are `toolCalls`. */
+  readonly transcript: readonly NavaiVoiceMessage[];
+  readonly toolCalls: readonly NavaiVoiceToolCall[];
+  /** What went wrong, and what to do. The conversation has ended only if `status` is `error`. */
+  readonly error: string | null;
+  /** What was passed over at the start. They go to the console too. */
+  readonly warnings: readonly string[];
+}
+
+/** The functions need no `this`, so they can be passed on as handlers. */
+export interface NavaiVoice {
+  /** A new object after each change. */
+  readonly state: NavaiVoiceState;
+  /** Calls `listener` now and after each change. Returns the way to stop. */
+  readonly subscribe: (listener: (state: NavaiVoiceState) => void) => () => void;
+  /** Opens the microphone and connects. Resolves once that has worked, failed or been stopped. Never rejects. */
+  readonly start: () => Promise<void>;
+  /** Releases the microphone and withdraws a pending confirmation, at any moment. */
+  readonly stop: () => void;
+  /** `mute(false)` opens the microphone again. */
+  readonly mute: (isMuted?: boolean) => void;
+  /** Sends a typed turn. With no conversation, it starts one in text alone, which asks for no microphone. */
+  readonly sendText: (text: string) => void;
+}

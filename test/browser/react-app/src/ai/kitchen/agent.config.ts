@@ -1,0 +1,1 @@
+export default { name: 'Cook', description: 'Knows the recipes.' };

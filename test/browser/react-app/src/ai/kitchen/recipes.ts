@@ -1,0 +1,1 @@
+export const recipe = (dish: string) => `Boil the ${dish}.`;

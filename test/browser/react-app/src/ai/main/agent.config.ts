@@ -1,0 +1,1 @@
+export default { name: 'Waiter', instructions: 'Take orders.' };
