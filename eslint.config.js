@@ -21,6 +21,7 @@ const LAYERS = {
   execution: ['protocol', 'nest', 'errors', 'settings', 'schema', 'discovery', 'catalog', 'store'],
   realtime: ['protocol', 'errors', 'settings', 'execution'],
   http: ['protocol', 'nest', 'errors', 'settings', 'catalog', 'execution', 'realtime'],
+  mcp: ['protocol', 'nest', 'errors', 'catalog', 'execution', 'http'],
   playground: ['settings', 'http'],
   'playground/page': ['protocol', 'client', 'voice'],
 };

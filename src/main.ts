@@ -14,6 +14,7 @@ if (config.get('NODE_ENV') !== 'production') {
   const body = '{"function_name":"quote_price","payload":{"product":"Latte","quantity":"2"}}';
   console.log(`
 Playground: ${url}/navai/playground
+MCP server: ${url}/navai/mcp
 
 Or call a function:
 curl -s ${url}/navai/functions/execute -H "authorization: Bearer ${token}" -H 'content-type: application/json' -d '${body}'

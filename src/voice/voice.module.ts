@@ -1,6 +1,7 @@
 import { Logger, Module, UseGuards } from '@nestjs/common';
 import { ThrottlerGuard, ThrottlerModule } from '@nestjs/throttler';
 import { type NavaiCallEvent, NavaiModule, RedisNavaiStore } from 'nestjs-navai';
+import { NavaiMcpModule } from 'nestjs-navai/mcp';
 import { AuthModule } from '../auth/auth.module.js';
 import { JwtGuard } from '../auth/jwt.guard.js';
 import { RolesGuard } from '../auth/roles.guard.js';
@@ -34,6 +35,7 @@ class OpenAIFetchModule {}
         onCall: logCall,
       }),
     }),
+    NavaiMcpModule.forRoot({ name: 'shop' }),
   ],
 })
 export class VoiceModule {}

@@ -3,9 +3,9 @@ import { connect } from 'node:net';
 const EXECUTE = '/navai/functions/execute';
 const HEADERS = { authorization: 'Bearer ada', 'content-type': 'application/json' };
 
-function encode({ body, path = EXECUTE }) {
+function encode({ body, path = EXECUTE, headers: more }) {
   const json = JSON.stringify(body);
-  const all = { host: '127.0.0.1', ...HEADERS, 'content-length': json.length };
+  const all = { host: '127.0.0.1', ...HEADERS, ...more, 'content-length': json.length };
   const headers = Object.entries(all).map(([name, value]) => `${name}: ${value}`);
   return Buffer.from(`POST ${path} HTTP/1.1\r\n${headers.join('\r\n')}\r\n\r\n${json}`);
 }
@@ -36,8 +36,14 @@ export async function load(port, calls, { seconds = 600, count = Infinity, conne
     const onData = (text) => {
       received += text;
       const bodyStart = received.indexOf('\r\n\r\n') + 4;
-      if (bodyStart < 4 || received.length - bodyStart < Number(/content-length: (\d+)/i.exec(received)[1])) return;
-      if (!received.startsWith(`HTTP/1.1 ${call.status ?? 200}`) || !received.startsWith(call.reply, bodyStart)) {
+      if (bodyStart < 4) return;
+      const length = /content-length: (\d+)/i.exec(received)?.[1];
+      // With no length, it comes in chunks.
+      if (length ? received.length - bodyStart < Number(length) : !received.endsWith('\r\n0\r\n\r\n')) return;
+      const isRight = call.holds
+        ? received.includes(call.holds, bodyStart)
+        : received.startsWith(call.reply, bodyStart);
+      if (!received.startsWith(`HTTP/1.1 ${call.status ?? 200}`) || !isRight) {
         return reject(new Error(`Unexpected reply:\n${received}`));
       }
       received = '';

@@ -1,4 +1,4 @@
-// npm run bench [-- throughput routes scan boot heap tokens connect]. docs/performance.md gives the method.
+// npm run bench [-- throughput routes scan boot heap tokens mcp connect]. docs/performance.md gives the method.
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -251,12 +251,17 @@ async function tokens() {
   await reportTokens(report);
 }
 
+async function mcp() {
+  const { reportMcp } = await import('./mcp.mjs');
+  await reportMcp({ report, start, progress, median, whole });
+}
+
 async function connect() {
   const { reportConnect } = await import('./connect.mjs');
   await reportConnect({ report, median, progress, work });
 }
 
-const PARTS = { throughput, routes, scan, boot, heap, tokens, connect };
+const PARTS = { throughput, routes, scan, boot, heap, tokens, mcp, connect };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 for (const name of chosen) assert.ok(name in PARTS, `Choose from: ${Object.keys(PARTS).join(', ')}.`);
 for (const name of chosen) await PARTS[name]();

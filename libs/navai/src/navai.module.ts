@@ -13,6 +13,7 @@ import { NavaiRegistry } from './catalog/navai.registry.js';
 import { NavaiShutdownModule } from './execution/calls-in-flight.js';
 import { NavaiExecutor } from './execution/navai.executor.js';
 import { createController } from './http/navai.controller.js';
+import { NavaiCore } from './http/navai.core.js';
 import { routesOf } from './http/routes.js';
 import type { NavaiModuleOptions, NavaiOptions, NavaiRouteOptions } from './navai.options.js';
 import { BEFORE_ROUTES, createProviders, NAVAI_OPTIONS } from './navai.providers.js';
@@ -67,6 +68,6 @@ function register(
     imports: [DiscoveryModule, NavaiShutdownModule, ...(routeOptions.imports ?? [])],
     controllers: mounted.map(({ controller }) => controller),
     providers: [...optionProviders, ...createProviders({ routeOptions, mounted, callerFile, isAsync })],
-    exports: [NavaiRegistry, NavaiExecutor, NavaiClientSecretService, NavaiStore],
+    exports: [NavaiRegistry, NavaiExecutor, NavaiClientSecretService, NavaiStore, NavaiCore],
   };
 }

@@ -27,7 +27,8 @@ import { BodyErrors } from './http/body-errors.js';
 import { FailureReplier } from './http/failure.replier.js';
 import { GuardDeadline } from './http/guard-deadline.js';
 import { MountedRoutes } from './http/mounted-routes.js';
-import { decoratedExecuteRoute } from './http/navai.controller.js';
+import { decoratedRoute } from './http/navai.controller.js';
+import { LIST_ROUTE, NavaiCore } from './http/navai.core.js';
 import { RouteHandlers } from './http/route.handlers.js';
 import type { Route } from './http/routes.js';
 import type { NavaiOptions, NavaiRouteOptions } from './navai.options.js';
@@ -65,6 +66,7 @@ const SERVICES: Provider[] = [
   GuardDeadline,
   InstanceResolver,
   NavaiClientSecretService,
+  NavaiCore,
   NavaiExecutor,
   ProviderExplorer,
   RiskyCalls,
@@ -127,7 +129,8 @@ export function createProviders({ routeOptions, mounted, callerFile, isAsync }: 
       inject: [ApplicationConfig],
       useFactory: (config: ApplicationConfig) => new MountedRoutes(config, mounted),
     },
-    { provide: ExecuteRoute, useFactory: () => new ExecuteRoute(decoratedExecuteRoute(routeOptions, mounted)) },
+    { provide: ExecuteRoute, useFactory: () => new ExecuteRoute(decoratedRoute('execute', routeOptions, mounted)) },
+    { provide: LIST_ROUTE, useValue: () => decoratedRoute('list', routeOptions, mounted) },
     ...SERVICES,
     ...moduleGuardsProviders(routeOptions.guards),
     ...playgroundProviders(routeOptions),

@@ -30,6 +30,8 @@ export class Call {
   callId?: string;
   /** It came through the execute route, whose own guards Nest has run. */
   isHttp = false;
+  /** It came through the MCP route, so `req` is as a client sent it, though the execute route's guards have not run. */
+  isMcp = false;
   listener?: CallListener;
   record?: CallRecord;
   private overdue?: NavaiError;

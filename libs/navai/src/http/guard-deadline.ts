@@ -39,7 +39,8 @@ export class GuardDeadline implements CanActivate {
     const { timeoutMs } = this.settings;
     const answer = (): void => {
       timers.set(res, null);
-      this.failures.answer(route, req, res, checksTimedOut(timeoutMs));
+      if (typeof route === 'function') route(req, res, checksTimedOut(timeoutMs));
+      else this.failures.answer(route, req, res, checksTimedOut(timeoutMs));
     };
     timers.set(res, setTimeout(answer, timeoutMs).unref());
     return true;

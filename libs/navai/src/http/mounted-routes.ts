@@ -4,15 +4,30 @@ import { versionOf } from '../nest/metadata.js';
 import { mountedPaths } from '../nest/route-paths.js';
 import type { Route, RouteName } from './routes.js';
 
+/** How another module's route answers a failure. */
+export type AnswerFailure = (req: object, res: object, thrown: unknown) => void;
+
+interface Mounted {
+  route: Pick<Route, 'method' | 'path'> & { name?: RouteName };
+  controller: Type;
+  answerFailure?: AnswerFailure;
+}
+
 /** Where the routes really are, once the app's prefix and versioning apply. Known only when the app initialises. */
 export class MountedRoutes {
   constructor(
     private readonly config: ApplicationConfig,
-    private readonly mounted: { route: Route; controller: Type }[],
+    private mounted: Mounted[],
   ) {}
 
-  routeOf(controller: Type): RouteName | undefined {
-    return this.mounted.find((each) => each.controller === controller)?.route.name;
+  /** For another module's route, which then gets our deadline on its guards and our words for a bad body. */
+  add(more: Mounted): void {
+    this.mounted = [...this.mounted, more];
+  }
+
+  routeOf(controller: Type): RouteName | AnswerFailure | undefined {
+    const found = this.mounted.find((each) => each.controller === controller);
+    return found?.answerFailure ?? found?.route.name;
   }
 
   /** The full paths of one route, or of all. */

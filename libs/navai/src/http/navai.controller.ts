@@ -51,15 +51,16 @@ export function createController(route: Route, moduleGuards: NavaiRouteOptions['
   });
 }
 
-/** The execute route as guards see it, if it has decorators. They hold for calls from code even if it is not mounted. */
-export function decoratedExecuteRoute(
+/** A route as guards see it, if it has decorators. They hold for the other ways in even if it is not mounted. */
+export function decoratedRoute(
+  name: 'execute' | 'list',
   options: NavaiRouteOptions,
   mounted: { route: Route; controller: Type }[],
 ): Target | undefined {
-  const decorators = options.decorators?.execute;
+  const decorators = options.decorators?.[name];
   if (!decorators?.length) return undefined;
   const classRef =
-    mounted.find(({ route }) => route.name === 'execute')?.controller ??
-    createController({ name: 'execute', method: RequestMethod.POST, path: '/', decorators });
+    mounted.find(({ route }) => route.name === name)?.controller ??
+    createController({ name, method: RequestMethod.POST, path: '/', decorators });
   return { classRef, handler: classRef.prototype.handle };
 }

@@ -1,18 +1,21 @@
-import type { ServerResponse } from 'node:http';
-import { PassThrough, type Writable } from 'node:stream';
+import type { Writable } from 'node:stream';
 import type { Reporter } from '../errors/reporter.js';
 import type { CallListener } from '../execution/call.js';
 import type { Outcome } from '../execution/outcome.js';
 import { clip } from '../protocol/text.js';
 import { textOf } from '../protocol/thrown.js';
 import { PROGRESS_TYPE, type ProgressLine } from '../protocol/wire.js';
-import type { FastifyReply } from './reply.js';
+import { openStream } from './reply.js';
 import type { HttpRequest } from './request-body.js';
 
 const MAX_TEXT_LENGTH = 500;
 const MAX_UNSENT_BYTES = 64 * 1024;
-// So that neither compression nor a proxy holds a line back.
-const HEADERS = { 'content-type': PROGRESS_TYPE, 'cache-control': 'no-store, no-transform', 'x-accel-buffering': 'no' };
+
+/** A reader that has fallen behind misses nothing that lasts. */
+export const isBehind = (stream: Writable | undefined): boolean => (stream?.writableLength ?? 0) > MAX_UNSENT_BYTES;
+
+export const progressText = (text: string, reporter: Reporter): string =>
+  clip(reporter.forCaller(textOf(text)), MAX_TEXT_LENGTH);
 
 /** Answers in lines while a function runs. Until there is something to tell, the reply stays an ordinary one. */
 export class ProgressReply implements CallListener {
@@ -31,9 +34,7 @@ export class ProgressReply implements CallListener {
   }
 
   progress(text: string): void {
-    // A reader that has fallen behind misses nothing that lasts.
-    if (!this.isRunning || (this.lines?.writableLength ?? 0) > MAX_UNSENT_BYTES) return;
-    this.write({ progress: clip(this.reporter.forCaller(textOf(text)), MAX_TEXT_LENGTH) });
+    if (this.isRunning && !isBehind(this.lines)) this.write({ progress: progressText(text, this.reporter) });
   }
 
   /** False if no line was sent, so that the outcome needs an ordinary reply. */
@@ -44,20 +45,6 @@ export class ProgressReply implements CallListener {
   }
 
   private write(line: ProgressLine): void {
-    (this.lines ??= this.open())?.write(`${JSON.stringify(line)}\n`);
-  }
-
-  private open(): Writable | undefined {
-    if (!('raw' in this.res)) {
-      const response = this.res as ServerResponse;
-      return response.headersSent ? undefined : response.writeHead(200, HEADERS);
-    }
-    const fastify = this.res as FastifyReply;
-    if (fastify.sent) return undefined;
-    // How @fastify/compress is told. Going through the reply keeps the headers that hooks add, such as CORS.
-    this.req.headers['x-no-compression'] = 'true';
-    const lines = new PassThrough();
-    fastify.code(200).headers(HEADERS).send(lines);
-    return lines;
+    (this.lines ??= openStream(this.req, this.res, PROGRESS_TYPE))?.write(`${JSON.stringify(line)}\n`);
   }
 }

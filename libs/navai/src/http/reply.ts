@@ -1,4 +1,6 @@
 import type { ServerResponse } from 'node:http';
+import { PassThrough, type Writable } from 'node:stream';
+import type { NavaiRequest } from '../protocol/context.js';
 
 export interface FastifyReply {
   raw: ServerResponse;
@@ -27,6 +29,23 @@ export function reply(res: object, status: number, body: string, contentType: st
   response.statusCode = status;
   response.setHeader('content-type', contentType);
   response.end(body);
+}
+
+/** Starts a 200 whose body comes piece by piece. Undefined if there has been a reply already. */
+export function openStream(req: NavaiRequest, res: object, contentType: string): Writable | undefined {
+  // So that neither compression nor a proxy holds a piece back.
+  const headers = { 'content-type': contentType, 'cache-control': 'no-store, no-transform', 'x-accel-buffering': 'no' };
+  if (!('raw' in res)) {
+    const response = res as ServerResponse;
+    return response.headersSent ? undefined : response.writeHead(200, headers);
+  }
+  const fastify = res as FastifyReply;
+  if (fastify.sent) return undefined;
+  // How @fastify/compress is told. Going through the reply keeps the headers that hooks add, such as CORS.
+  req.headers['x-no-compression'] = 'true';
+  const stream = new PassThrough();
+  fastify.code(200).headers(headers).send(stream);
+  return stream;
 }
 
 /** For a reply that belongs to one caller. */

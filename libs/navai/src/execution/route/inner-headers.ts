@@ -4,13 +4,13 @@ import type { Call } from '../call.js';
 
 // They speak of the outer connection, its body or its reply, or would make this another request.
 const NOT_COPIED =
-  /^(:|content-|if-|proxy-connection$|x-(http-)?method(-override)?$|(connection|keep-alive|te|trailer|transfer-encoding|upgrade|expect|http2-settings|accept|accept-encoding|range|digest|idempotency-key)$)/;
+  /^(:|content-|if-|mcp-|proxy-connection$|x-(http-)?method(-override)?$|(connection|keep-alive|te|trailer|transfer-encoding|upgrade|expect|http2-settings|accept|accept-encoding|range|digest|idempotency-key|last-event-id)$)/;
 
 /** The caller's headers as they were sent: what a middleware added for our route was not meant for another. */
-function sentHeaders({ req, isHttp }: Call): [string, string | string[] | undefined][] {
+function sentHeaders({ req, isHttp, isMcp }: Call): [string, string | string[] | undefined][] {
   const { raw = req } = req as { raw?: object };
   const { rawHeaders = [] } = raw as { rawHeaders?: string[] };
-  if (!isHttp || rawHeaders.length === 0) return Object.entries(req.headers ?? {});
+  if (!(isHttp || isMcp) || rawHeaders.length === 0) return Object.entries(req.headers ?? {});
   return rawHeaders.flatMap((name, index) => (index % 2 === 0 ? [[name, rawHeaders[index + 1]]] : []));
 }
 
