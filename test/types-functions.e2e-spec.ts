@@ -239,7 +239,11 @@ describe('decorated methods', () => {
 
   it('give a DTO what schema they can, with nothing to report', () => {
     const name = { ...orNull(STRING), description: 'What it is called.' };
-    expect(run.entry('Filled.trailing').parameters[1]).toEqual({ name: 'dto', schema: closed({ name, code: STRING }) });
+    expect(run.entry('Filled.trailing').parameters[1]).toEqual({
+      name: 'dto',
+      dto: true,
+      schema: closed({ name, code: STRING }),
+    });
     expect(run.schema('Classes.partial')).toEqual(closed({ 'name?': name, 'code?': STRING }));
     expect(run.schema('Classes.huge')).toEqual(closed({ name: STRING, more: { type: 'object' } }));
     expect(run.stdout).not.toMatch(/Filled\.trailing|Classes\.(partial|huge)/);

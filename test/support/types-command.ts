@@ -76,3 +76,20 @@ export const BOOLEAN = { type: 'boolean' };
 export const DATE = { type: 'string', format: 'date-time', 'x-navai-date': true };
 export const listOf = (items: object) => ({ type: 'array', items });
 export const orNull = (schema: object) => ({ anyOf: [schema, { type: 'null' }] });
+
+/** Runs the command on the files, and loads them as ts-jest builds them. */
+export async function typedApp(files: Record<string, string>) {
+  const root = typesProject(files);
+  const run = runTypes(root);
+  if (run.status !== 0) throw new Error(run.stdout + run.stderr);
+  const exports: Record<string, any> = {};
+  const moduleLoaders: Record<string, () => object> = {};
+  for (const path of Object.keys(files).filter((file) => file.endsWith('.ts'))) {
+    const loaded = await import(join(root, path));
+    Object.assign(exports, loaded);
+    if (path.startsWith(FOLDER)) moduleLoaders[path] = () => loaded;
+  }
+  return { run, types: run.types, exports, moduleLoaders };
+}
+
+export type TypedApp = Awaited<ReturnType<typeof typedApp>>;

@@ -6,7 +6,7 @@ import type { DeclaredRoute } from '../nest/route-paths.js';
 import { isTyped, objectShapes } from '../schema/json-schema.js';
 import { isUserClass, type SchemaCompiler } from '../schema/schema.compiler.js';
 import { swaggerDescription } from '../schema/swagger.js';
-import { type GeneratedTypes, TYPES_COMMAND } from './generated-types.js';
+import { type GeneratedTypes, refuseNewCallers, TYPES_COMMAND } from './generated-types.js';
 import { type InjectedParameter, injectedParameters } from './injected-parameters.js';
 import type { FunctionInput } from './input/function-input.js';
 import { NamedInput } from './input/named-input.js';
@@ -95,12 +95,13 @@ async function describeParameters(found: FoundFunction, slots: Slot[], { schemas
   const warnHere = (message: string): void => warn(`${found.place}: ${message}`);
   await attachRules(found, slots, schemas);
   const [first, second] = callerSlots(slots);
-  const leadsWithInput = first?.rules && !first.mark?.schema;
+  const leadsWithInput = (first?.rules ?? first?.generated?.isDto) && !first.mark?.schema;
   if (leadsWithInput && found.provider) reserveAfterInput(slots, warnHere);
   else if (leadsWithInput) {
     const hasContext = slots.some(({ role }) => role === 'context');
     for (const slot of callerSlots(slots).slice(1)) slot.role = slot === second && !hasContext ? 'context' : 'empty';
   }
+  refuseNewCallers(slots);
   warnOfGaps(found, slots, warn);
   const one = first && takingOneInput(slots, schemas);
   if (found.provider && !one) warnOfIdentities(slots, warnHere);
@@ -144,5 +145,8 @@ export async function describeFunction(declared: FoundFunction, describing: Desc
   if (options.confirm && described.input.hasField('confirmation_token')) {
     throw new Error('confirm needs the field name "confirmation_token" for itself. Rename that field.');
   }
-  return { found, ...described };
+  const { route } = described;
+  // A route's method and path say more than the name of its handler.
+  if (!route || description) return { found, ...described };
+  return { found: { ...found, description: `Call ${route.method} ${route.paths[0]}.` }, ...described };
 }

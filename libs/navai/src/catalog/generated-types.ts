@@ -7,7 +7,7 @@ import type {
 } from '../protocol/generated-types.js';
 import { branchesOf, EMITTED_TYPES, isTyped, type JsonSchema, resolveRef } from '../schema/json-schema.js';
 import { isContextName } from './parameters.js';
-import type { Slot } from './slots.js';
+import { callerSlots, type Slot } from './slots.js';
 
 export const TYPES_COMMAND = '"npx nestjs-navai types"';
 
@@ -23,10 +23,28 @@ function misfitOf(slot: Slot, entry: GeneratedParameter, schema: JsonSchema | un
   if (name && entry.name && !isSameName(name, entry.name)) return `parameter "${entry.name}" is now "${name}"`;
   if (hasDefault && !entry.optional) return `"${slot.label}" now has a default`;
   const emitted = isRest ? undefined : EMITTED_TYPES.get(type);
+  if (emitted && (entry.context || entry.omitted) && type !== Array) return `the type of "${slot.label}" has changed`;
   if (!emitted || !schema || !isTyped(schema)) return undefined;
   const resolved = resolveRef(schema, schema);
   const fits = (branch: JsonSchema): boolean => branch.type === undefined || branch.type === emitted.type;
   return (branchesOf(resolved) ?? [resolved]).some(fits) ? undefined : `the type of "${slot.label}" has changed`;
+}
+
+function roleOf({ role, mark, name: running }: Slot, entry: GeneratedParameter): Slot['role'] {
+  const { name = running, schema, context, omitted } = entry;
+  if (role !== 'caller') return role;
+  if (!mark && (context || (!schema && isContextName(name ?? '')))) return 'context';
+  return omitted ? 'empty' : 'caller';
+}
+
+function refuse(reason: string): never {
+  throw new Error(`its entry in the generated types no longer fits: ${reason}. Run ${TYPES_COMMAND}.`);
+}
+
+/** Once the roles are final: a parameter that has passed to the caller since would go unchecked. */
+export function refuseNewCallers(slots: Slot[]): void {
+  const slot = callerSlots(slots).find(({ wasServerFilled, rules }) => wasServerFilled && !rules);
+  if (slot) refuse(`the caller now fills "${slot.label}"`);
 }
 
 /** The `types` option: finds a function's entry, and adds what it knows to the parameters. */
@@ -66,44 +84,27 @@ export class GeneratedTypes {
       ? entry.parameters.map((_parameter, place) => ({ ...declared[0], place, name: undefined, isRest: false }))
       : declared;
     if (slots.length !== entry.parameters.length)
-      this.refuse(`it now has ${slots.length} parameters, not ${entry.parameters.length}`);
+      refuse(`its parameters now number ${slots.length}, not ${entry.parameters.length}`);
     return slots.map((slot) => {
       const parameter = entry.parameters[slot.place];
       const schema = parameter.schema && this.standalone(parameter.schema);
       const misfit = misfitOf(slot, parameter, schema);
-      if (misfit) this.refuse(misfit);
-      const {
-        name = slot.name,
-        optional: isOptional = false,
-        instance: isInstance = false,
-        rest: isRest = false,
-      } = parameter;
-      const isContext = parameter.context || (!schema && isContextName(name ?? ''));
-      const role =
-        slot.role !== 'caller' || slot.mark
-          ? slot.role
-          : isContext
-            ? 'context'
-            : parameter.omitted
-              ? 'empty'
-              : 'caller';
+      if (misfit) refuse(misfit);
+      const { name = slot.name, optional, instance, dto, rest, context } = parameter;
       return {
         ...slot,
         name,
         label: name ?? slot.label,
-        isRest,
-        role,
-        generated: schema && { schema, isOptional, isInstance },
+        isRest: !!rest,
+        role: roleOf(slot, parameter),
+        generated: schema && { schema, isOptional: !!optional, isInstance: !!instance, isDto: !!dto },
+        wasServerFilled: !schema && !context,
       };
     });
   }
 
   private renamed(found: GeneratedFunction[]): GeneratedFunction | undefined {
-    return found.length > 0 ? this.refuse('its name option has changed') : undefined;
-  }
-
-  private refuse(reason: string): never {
-    throw new Error(`its entry in the generated types no longer fits: ${reason}. Run ${TYPES_COMMAND}.`);
+    return found.length > 0 ? refuse('its name option has changed') : undefined;
   }
 
   /** The schema with the definitions that it reaches. */
@@ -112,7 +113,7 @@ export class GeneratedTypes {
     const collect = (from: GeneratedSchema): void => {
       for (const [, name] of JSON.stringify(from).matchAll(/"\$ref":"#\/\$defs\/([^"]+)"/g)) {
         if (!Object.hasOwn($defs, name))
-          collect(($defs[name] = this.types.$defs[name] ?? this.refuse(`it lacks the type ${name}`)));
+          collect(($defs[name] = this.types.$defs[name] ?? refuse(`it lacks the type ${name}`)));
       }
     };
     collect(schema);

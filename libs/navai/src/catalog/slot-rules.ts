@@ -1,7 +1,7 @@
 import type { FoundFunction } from '../discovery/found-function.js';
 import { messageOf } from '../protocol/thrown.js';
 import type { InputSchema } from '../schema/input-schema.js';
-import type { SchemaCompiler } from '../schema/schema.compiler.js';
+import { isUserClass, type SchemaCompiler } from '../schema/schema.compiler.js';
 import { applySchema, isStandardSchema } from '../schema/standard-schema.js';
 import type { Validator } from '../schema/validator.js';
 import { unnamedParameter } from './parameters.js';
@@ -31,6 +31,23 @@ async function markedRules({ mark = {}, label }: Slot, schemas: SchemaCompiler):
   return { ...validator, needsValue: !!(await applySchema(schema, undefined)).issues };
 }
 
+function refuseLostClass({ type, label, generated }: Slot, hasMetadata: boolean): void {
+  // For a class that it cannot name, tsc emits Function or undefined. SWC emits Object, so only the types tell.
+  const isLost = generated
+    ? (generated.isDto || generated.isInstance) && !isUserClass(type)
+    : hasMetadata && (type === Function || type === undefined);
+  if (!isLost) return;
+  const effect = !generated
+    ? 'nothing would check it'
+    : generated.isDto
+      ? 'its rules would not run'
+      : 'it cannot be built';
+  const fix = hasMetadata
+    ? 'Import it without "import type" and outside any import cycle'
+    : 'Turn on emitDecoratorMetadata';
+  throw new Error(`the class of "${label}" is unknown at run time, so ${effect}. ${fix}, or pass inputSchema.`);
+}
+
 /** Gives each parameter of the caller's the rules of `inputSchema`, of its own schema, or of its DTO. */
 export async function attachRules(found: FoundFunction, slots: Slot[], schemas: SchemaCompiler): Promise<void> {
   const { inputSchema } = found.options;
@@ -47,14 +64,9 @@ export async function attachRules(found: FoundFunction, slots: Slot[], schemas: 
       continue;
     }
     slot.rules = await markedRules(slot, schemas);
-    if (slot.rules || place >= typeCount || (inputSchema && !mark)) continue;
-    // What TypeScript emits for a class that it could not name.
-    if (type === Function || type === undefined) {
-      throw new Error(
-        `the class of "${slot.label}" is unknown at run time, so nothing would check it. ` +
-          'Import it without "import type" and outside any import cycle, or pass inputSchema.',
-      );
-    }
+    if (slot.rules || (inputSchema && !mark)) continue;
+    refuseLostClass(slot, place < typeCount);
+    if (place >= typeCount) continue;
     if (!(await schemas.isDto(type))) continue;
     if (slot.isRest && index > 0)
       throw new Error(`"...${slot.label}" is a list of DTOs. Take one DTO that holds the list.`);

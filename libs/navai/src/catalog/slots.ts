@@ -19,7 +19,9 @@ export interface Slot extends Parameter {
   /** The rules of its DTO or its schema. */
   rules?: Validator;
   /** From the generated types. */
-  generated?: { schema: JsonSchema; isOptional: boolean; isInstance: boolean };
+  generated?: { schema: JsonSchema; isOptional: boolean; isInstance: boolean; isDto: boolean };
+  /** Its entry there has no schema, because the command saw the server or `inputSchema` fill it. */
+  wasServerFilled?: boolean;
 }
 
 export const emittedTypes = ({ classRef, methodKey }: FoundFunction): unknown[] | undefined =>

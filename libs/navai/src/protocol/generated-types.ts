@@ -14,6 +14,8 @@ export interface GeneratedParameter {
   readonly context?: boolean;
   /** JSON cannot carry it, so no caller fills it. */
   readonly omitted?: boolean;
+  /** It is a class with rules of its own, which the boot must find. */
+  readonly dto?: boolean;
   /** It is a class of the app with no rules, to be built with `new` and given the fields. */
   readonly instance?: boolean;
   /** `{}` for `any` and `unknown`. Absent where the server fills it. */

@@ -1,6 +1,7 @@
 import { isIPv4, isIPv6 } from 'node:net';
-import type { JsonSchema } from './json-schema.js';
+import { BOUNDS_MARK, type JsonSchema } from './json-schema.js';
 import { readDate } from './scalars.js';
+import type { Validator } from './validator.js';
 
 const isHostname = (text: string): boolean =>
   text.length <= 253 && text.split('.').every((label) => /^(?!-)[a-z0-9-]{1,63}(?<!-)$/i.test(label));
@@ -32,7 +33,9 @@ function outside(size: number, min: unknown, max: unknown, words: (limit: string
 }
 
 /** The range, length, pattern or format that a value of the right type breaks, if any. */
-export function brokenBound(value: unknown, schema: JsonSchema): string | undefined {
+export function brokenBound(value: unknown, whole: JsonSchema, mode: Validator['reading']): string | undefined {
+  const schema = mode === 'bounds' ? whole : (whole[BOUNDS_MARK] as JsonSchema | undefined);
+  if (!schema) return undefined;
   if (typeof value === 'number') return outside(value, schema.minimum, schema.maximum, (limit) => `must be ${limit}`);
   if (Array.isArray(value)) {
     return outside(value.length, schema.minItems, schema.maxItems, (limit) => `must have ${limit} items`);

@@ -61,7 +61,7 @@ export class InputReader {
       return accept(value, false);
     const reading = this.readResolved(value, schema, depth);
     if (reading.value !== undefined) {
-      const fault = this.mode === 'bounds' && brokenBound(reading.value, schema);
+      const fault = brokenBound(reading.value, schema, this.mode);
       return fault ? { ...reading, issues: [{ path: '', message: fault }, ...reading.issues] } : reading;
     }
     // Blank text stays refused, because a transform such as Number() would make it 0.

@@ -27,7 +27,9 @@ export const TRANSFORM_MARK = 'x-navai-transform';
 export const TEXT_MARK = 'x-navai-text';
 /** The array may be an array of such arrays, which reflection cannot tell. */
 export const GRID_MARK = 'x-navai-grid';
-const MARKS = new Set([DATE_MARK, TRANSFORM_MARK, TEXT_MARK, GRID_MARK]);
+/** The bounds that the comments of a DTO's field give. */
+export const BOUNDS_MARK = 'x-navai-bounds';
+const MARKS = new Set([DATE_MARK, TRANSFORM_MARK, TEXT_MARK, GRID_MARK, BOUNDS_MARK]);
 
 export const dateSchema = (): JsonSchema => ({ type: 'string', format: 'date-time', [DATE_MARK]: true });
 

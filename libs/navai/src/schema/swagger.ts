@@ -25,11 +25,8 @@ export const swaggerParameters = (handler: object): SwaggerField[] =>
 
 export function swaggerDescription(handler: object): string | undefined {
   const { summary, description } = Reflect.getMetadata('swagger/apiOperation', handler) ?? {};
-  return (
-    [summary, description]
-      .filter(Boolean)
-      .reduce((text, more) => `${text.replace(/(?<![.!?]|^)$/, '.')} ${more}`.trim(), '') || undefined
-  );
+  const sentences = [summary, description].filter(Boolean).map((text) => `${text}`.trim().replace(/(?<![.!?])$/, '.'));
+  return sentences.join(' ') || undefined;
 }
 
 export function takesOnlyUploads(...targets: object[]): boolean {

@@ -11,6 +11,7 @@ export const MAX_PATH_LENGTH = 80;
 const MAX_MESSAGE_LENGTH = 600;
 const MAX_ERROR_LENGTH = 2000;
 const MAX_SIGNATURE_DEPTH = 4;
+const MAX_SIGNATURE_LENGTH = 1500;
 
 const TYPE_WORDS: Record<string, string> = {
   string: 'a string',
@@ -51,21 +52,20 @@ export function expected(schema: JsonSchema, root: JsonSchema): string {
   return TYPE_WORDS[resolved.type as string] ?? 'a value';
 }
 
-/** A compact type, such as `{id: integer, size?: "small"|"large"}`. */
-export function signatureOf(schema: JsonSchema, root: JsonSchema = schema, open: JsonSchema[] = []): string {
+function signatureAt(schema: JsonSchema, root: JsonSchema, open: JsonSchema[], depth: number): string {
   const resolved = resolveRef(schema, root);
   const values = allowedValues(resolved);
   if (values) return listOf(quoted(values), '|');
   const parts = resolved.allOf ?? branchesOf(resolved);
-  if (parts) return parts.map((part) => signatureOf(part, root, open)).join(resolved.allOf ? '&' : '|');
+  if (parts) return parts.map((part) => signatureAt(part, root, open, depth)).join(resolved.allOf ? '&' : '|');
   if (resolved.type === 'string') {
     const format = resolved.format ?? resolved.anyOf?.[0].format;
     return format ? `string(${format})` : 'string';
   }
   if (resolved.type !== 'array' && resolved.type !== 'object') return String(resolved.type ?? 'any');
-  if (open.includes(resolved) || open.length > MAX_SIGNATURE_DEPTH) return resolved.type === 'array' ? '[…]' : '{…}';
+  if (open.includes(resolved) || open.length > depth) return resolved.type === 'array' ? '[…]' : '{…}';
 
-  const inner = (child: JsonSchema): string => signatureOf(child, root, [...open, resolved]);
+  const inner = (child: JsonSchema): string => signatureAt(child, root, [...open, resolved], depth);
   if (resolved.prefixItems) return `[${resolved.prefixItems.map(inner).join(', ')}]`;
   if (resolved.type === 'array') {
     const item = inner(asSchema(resolved.items));
@@ -76,6 +76,19 @@ export function signatureOf(schema: JsonSchema, root: JsonSchema = schema, open:
     ([key, child]) => `${key}${resolved.required?.includes(key) ? '' : '?'}: ${inner(child)}`,
   );
   return `{${fields.join(', ')}}`;
+}
+
+/** A compact type, such as `{id: integer, size?: "small"|"large"}`. */
+export function signatureOf(schema: JsonSchema, root: JsonSchema = schema): string {
+  if (!root.$defs) return signatureAt(schema, root, [], MAX_SIGNATURE_DEPTH);
+  // Types that refer to each other multiply with each level, so they get only the levels that fit.
+  let signature = signatureAt(schema, root, [], 0);
+  for (let depth = 1; depth <= MAX_SIGNATURE_DEPTH; depth++) {
+    const deeper = signatureAt(schema, root, [], depth);
+    if (deeper.length > MAX_SIGNATURE_LENGTH) break;
+    signature = deeper;
+  }
+  return signature;
 }
 
 /** The stock client passes on `error` alone, so that names the fields too. */

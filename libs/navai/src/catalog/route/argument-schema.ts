@@ -79,11 +79,13 @@ export async function describeValue(
   const validator = await validatorOf(value, schemas);
   const isDeclaredOptional = slot?.hasDefault || slot?.generated?.isOptional ? false : undefined;
   const isDocumentedRequired = typeof swagger?.required === 'boolean' ? swagger.required : undefined;
+  const isNeeded = slot?.generated
+    ? isTyped(slot.generated.schema)
+    : argument?.kind === 'body' && !!validator.schema.required?.length;
   return {
     validator:
       defaultValue === undefined ? validator : { ...validator, schema: { ...validator.schema, default: defaultValue } },
-    isRequired:
-      isRequired ?? isDeclaredOptional ?? isDocumentedRequired ?? (validator.reading === 'bounds' || undefined),
+    isRequired: isRequired ?? isDeclaredOptional ?? isDocumentedRequired ?? (isNeeded || undefined),
     description: swagger?.description || slot?.generated?.schema.description,
   };
 }

@@ -15,19 +15,12 @@ import {
 } from '../json-schema.js';
 import { ARRAY_RULE, type Constraint, constraintSchema } from './constraints.js';
 import type { DtoField, DtoFields } from './dto-fields.js';
+import { withoutNullBranch, withType } from './field-types.js';
 import { scalesNumbers, textFormOf } from './transforms.js';
 
 const TYPES_WITHOUT_JSON = new Set<unknown>([BigInt, Symbol, Function, Promise, Buffer]);
 
 const isRuleOfInnerArray = ({ each, name = '' }: Constraint): boolean => each && ARRAY_RULE.test(name);
-
-/** Only a plain type is taken from TypeScript's, for a field whose rules name none. */
-function scalarTypeOf(hint: JsonSchema): JsonSchema {
-  const isScalar = ({ type, format }: JsonSchema): boolean => !format && /^(string|number|boolean)$/.test(`${type}`);
-  const branches = branchesOf(hint)?.filter(({ type }) => type !== 'null');
-  if (branches) return branches.every(isScalar) ? { anyOf: branches.map(scalarTypeOf) } : {};
-  return isScalar(hint) ? { type: hint.type, ...(hint.enum && { enum: hint.enum }) } : {};
-}
 
 interface Use {
   /** The DTO's TypeScript type. */
@@ -66,10 +59,14 @@ export function dtoJsonSchema(
       if (TYPES_WITHOUT_JSON.has(field.valueType)) {
         fields.refuse(`${owner.name}.${field.key} has a type that JSON lacks. Take a string, and add @IsString()`);
       }
-      return EMITTED_TYPES.get(field.valueType) ?? (field.transforms.length === 0 ? scalarTypeOf(itemHint) : {});
+      return EMITTED_TYPES.get(field.valueType) ?? {};
     };
     const forValue = field.constraints.filter(({ each }) => each || !field.isArray);
-    const value = field.nested ? nestedSchema(field.nested, itemHint) : constraintSchema(forValue, declared);
+    // With a transform, the type is that of its result, and says nothing of what is sent.
+    const typed = field.transforms.length === 0 ? withoutNullBranch(itemHint) : {};
+    const value = field.nested
+      ? nestedSchema(field.nested, itemHint)
+      : withType(constraintSchema(forValue, declared), typed, rootHint);
     if (!field.isArray) return value;
     const forArray = field.constraints.filter(({ each }) => !each);
     const list = {
@@ -94,13 +91,14 @@ export function dtoJsonSchema(
       const typed = withoutNull(hint, rootHint).properties?.[field.key] ?? {};
       const value = beforeTransforms(field, valueSchema(type, field, withoutNull(typed, rootHint)));
       const typeHasNull = branchesOf(resolveRef(typed, rootHint))?.some((branch) => branch.type === 'null');
+      const isNullable = field.nullable || (typeHasNull && field.skipsNull);
       // A default that is made anew each time, such as an id or the date, would mislead.
       const hasFixedDefault =
         !(field.defaultValue instanceof Date) && isDeepStrictEqual(field.defaultValue, otherDefaults[field.key]);
       return [
         field.wireName,
         {
-          ...(field.nullable || (typeHasNull && field.skipsNull) ? { anyOf: [value, { type: 'null' }] } : value),
+          ...(isNullable && isTyped(value) ? { anyOf: [value, { type: 'null' }] } : value),
           description: field.description ?? typed.description,
           default: hasFixedDefault ? (field.defaultValue ?? undefined) : undefined,
         },

@@ -25,6 +25,16 @@ export class Definitions {
     return Object.fromEntries([...this.schemas].sort(([a], [b]) => compareText(a, b)));
   }
 
+  /** In characters of JSON, with the definitions that it reaches. */
+  sizeOf(schema: GeneratedSchema | undefined, counted: Set<string> = new Set()): number {
+    const text = JSON.stringify(schema ?? {});
+    let size = text.length;
+    for (const [, name] of text.matchAll(/"\$ref":"#\/\$defs\/([^"]+)"/g)) {
+      if (!counted.has(name)) size += this.sizeOf(this.schemas.get(name), counted.add(name));
+    }
+    return size;
+  }
+
   publish(root: Draft): GeneratedSchema {
     const uses = new Map<Definition, number>();
     countUses(root, uses);

@@ -1,5 +1,5 @@
 import type TS from 'typescript';
-import { hasRules } from '../source/class-rules.js';
+import { hasRules, isRuled, onlyAllows } from '../source/class-rules.js';
 import { commentsOf, type PlacedComment } from '../source/comments.js';
 import { isBuiltIn, isInApp } from '../source/compiler.js';
 import { classOf } from '../source/lineage.js';
@@ -46,16 +46,26 @@ export function objectOf(converter: Converter, type: TS.Type, place: Place, rule
   const node = classOf(compiler, type);
   const isForgiving = converter.mode !== 'exact' && node !== undefined && isInApp(node);
   const isBuilt = rules.isBuilt || isForgiving;
-  const all = propertiesOf(compiler, type, place)
+  const declared = propertiesOf(compiler, type, place);
+  const ruled = hasRules(compiler, type)
+    ? declared.filter((each) => each.declarations.some((at) => isRuled(compiler, at)))
+    : [];
+  // Inside a DTO, a class asks only for the fields that it has rules for.
+  const isUnasked = (each: Property): boolean =>
+    isForgiving && !rules.isBuilt && ruled.length > 0 && !ruled.includes(each);
+  const all = declared
     .filter((each) => !isBuilt || !(each.isOnPrototype || each.isHidden || (each.isFunction && each.initializer)))
-    .map((each) => ({ ...each, isOptional: each.isOptional || (isBuilt && each.initializer !== undefined) }));
+    .map((each) => ({
+      ...each,
+      isOptional: each.isOptional || isUnasked(each) || (isBuilt && each.initializer !== undefined),
+    }));
   if (all.length === 0 && checker.typeToString(type) === 'never') throw new Unsendable(place, 'never');
   if (all.length === 0 && isGeneric(compiler, type) && checker.getIndexInfosOfType(type).length === 0) {
     converter.note('unchecked', place, `is the generic type ${labelOf(compiler, type)}.`);
     return { type: 'object' };
   }
   if (!isForgiving) refuseBehaviour(converter, type, all, place);
-  if (converter.mode === 'exact' && hasRules(compiler, type)) {
+  if (converter.mode === 'exact' && hasRules(compiler, type) && !onlyAllows(compiler, type)) {
     const text = `is checked by its type alone: the rules of ${labelOf(compiler, type)} apply only where a method's parameter names that class.`;
     converter.note('unchecked', place, text);
   }

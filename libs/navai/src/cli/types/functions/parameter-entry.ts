@@ -5,7 +5,7 @@ import type { Finding } from '../conversion/draft.js';
 import { withDefault } from '../conversion/keywords.js';
 import { exactSchemaOf, lenientSchemaOf, type ParameterType } from '../conversion/parameter-schema.js';
 import { writtenTypeOf } from '../conversion/written-type.js';
-import { isConstructible } from '../source/class-rules.js';
+import { isConstructible, isImportedAsType } from '../source/class-rules.js';
 import { commentsOf, type PlacedComment } from '../source/comments.js';
 import { type Compiler, membersOf, takesUndefined } from '../source/compiler.js';
 import type { Found, FoundParameter } from './found.js';
@@ -17,6 +17,9 @@ const SERVER_FIX: Record<Found['kind'], string> = {
   route: 'have the server fill the parameter with a custom decorator',
   export: 'name the parameter "context" if it is the context',
 };
+
+/** In characters of JSON: about 2,000 tokens. */
+const LONG_SCHEMA = 8000;
 
 function isOptional(compiler: Compiler, { node, type }: FoundParameter): boolean {
   const { ts, checker } = compiler;
@@ -67,7 +70,11 @@ export function parameterEntryOf(
   const type = piped ?? (isOnlyNull ? checker.getAnyType() : declared);
   const isLenient = role.isDto || (role.binding !== undefined && hasOwnSchema(compiler, role.binding));
   const isClass = role.reflected !== undefined && role.reflected.symbol === checker.getNonNullableType(type).symbol;
-  const instance = isClass && !isLenient && isConstructible(compiler, checker.getNonNullableType(type));
+  const instance =
+    isClass &&
+    !isLenient &&
+    !isImportedAsType(compiler, written) &&
+    isConstructible(compiler, checker.getNonNullableType(type));
   const said = commentsFor(found, index, comments);
   const parameter: ParameterType = {
     type,
@@ -77,10 +84,20 @@ export function parameterEntryOf(
     isOptional: optional,
     isBuilt: instance || (isClass && role.isDto),
   };
-  const { draft, findings } = isLenient
+  const conversion = isLenient
     ? lenientSchemaOf(compiler, parameter)
     : exactSchemaOf(compiler, parameter, SERVER_FIX[found.kind]);
+  const { draft } = conversion;
+  let { findings } = conversion;
   if (!draft) return { entry: { ...entry, omitted: true }, findings };
+  // The route's path names its parameters, and makes them text.
+  if (role.binding?.name === 'Param' && type.flags & ts.TypeFlags.Any)
+    findings = findings.filter(({ severity }) => severity !== 'unchecked');
   const schema = definitions.publish(withDefault(compiler, draft, node.initializer));
-  return { entry: { ...entry, instance: instance || undefined, schema }, findings };
+  const size = definitions.sizeOf(schema);
+  if (size > LONG_SCHEMA && !isLenient) {
+    const text = `takes ${size} characters of the prompt. Declare a type with only the fields that a caller needs.`;
+    findings.push({ severity: 'warning', place: parameter.place, text });
+  }
+  return { entry: { ...entry, dto: role.isDto || undefined, instance: instance || undefined, schema }, findings };
 }

@@ -5,6 +5,7 @@ import { decoratorUses, type Use } from '../source/decorators.js';
 import { isFromLibrary, isFromNest, symbolAt } from '../source/symbols.js';
 import { withoutNullish, writtenTypeOf } from '../conversion/written-type.js';
 import type { Found, FoundParameter } from './found.js';
+import { hasOwnSchema } from './route-pipes.js';
 
 export interface Role {
   filledBy: 'caller' | 'server' | 'context';
@@ -75,13 +76,13 @@ export function rolesOf(compiler: Compiler, { kind, parameters, hasInputSchema }
     if (isTypedAsContext(compiler, parameter)) return role('context');
     if (kind === 'export' && takesNavigate(compiler, parameter)) return role('context');
     if (filler) return role('server');
-    const isMarked = uses.some((use) => isFromLibrary(use, 'NavaiParam'));
-    if (!isMarked && !binding) {
+    const mark = uses.find((use) => isFromLibrary(use, 'NavaiParam'));
+    if (!mark && !binding) {
       const looksLikeContext = /^_?(context|ctx)$/.test(node.name.getText()) || destructures(compiler, node, 'req');
       if (looksLikeContext || kind === 'route') return role('server');
     }
-    if (isInputTaken && !isMarked && !isDto) return role('server');
-    isInputTaken ||= isFirst && isDto && kind !== 'route';
+    if (isInputTaken && !mark && !isDto) return role('server');
+    isInputTaken ||= isFirst && isDto && kind !== 'route' && !(mark && hasOwnSchema(compiler, mark));
     isFirst = false;
     return role('caller');
   });

@@ -11,6 +11,10 @@ const NOT_VALIDATORS =
 const mayBeRule = (use: Use): boolean =>
   /^([A-Z]|registerDecorator$)/.test(use.name) && !NOT_VALIDATORS.test(use.package ?? '');
 
+/** Whether a member has a decorator that may check it. */
+export const isRuled = (compiler: Compiler, member: TS.Node): boolean =>
+  decoratorUses(compiler, member).some((use) => mayBeRule(use) && use.name !== 'Allow');
+
 const verdicts = new WeakMap<TS.Type, boolean>();
 
 function findRules(compiler: Compiler, type: TS.Type): boolean {
@@ -29,6 +33,22 @@ function findRules(compiler: Compiler, type: TS.Type): boolean {
 export function hasRules(compiler: Compiler, type: TS.Type): boolean {
   if (!verdicts.has(type)) verdicts.set(type, findRules(compiler, type));
   return verdicts.get(type) === true;
+}
+
+/** Whether all its rules are `@Allow()`, which checks nothing. */
+export function onlyAllows(compiler: Compiler, type: TS.Type): boolean {
+  const members = type.getProperties().flatMap(({ declarations = [] }) => declarations);
+  const allows = (member: TS.Node): boolean => decoratorUses(compiler, member).some(({ name }) => name === 'Allow');
+  return members.some(allows) && !members.some((member) => isRuled(compiler, member));
+}
+
+/** Whether the name comes by `import type`, so that the build has no class to give the boot. */
+export function isImportedAsType({ ts, checker }: Compiler, written: TS.TypeNode | undefined): boolean {
+  const reference = written && ts.isUnionTypeNode(written) ? written.types.find(ts.isTypeReferenceNode) : written;
+  if (!reference || !ts.isTypeReferenceNode(reference)) return false;
+  let name = reference.typeName;
+  while (ts.isQualifiedName(name)) name = name.left;
+  return checker.getSymbolAtLocation(name)?.declarations?.some(ts.isTypeOnlyImportOrExportDeclaration) ?? false;
 }
 
 /** Whether the type is a class of the app that `new` builds with no arguments. */

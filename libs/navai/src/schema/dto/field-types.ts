@@ -1,0 +1,56 @@
+// What a DTO's fields gain from their TypeScript types.
+import {
+  allowedValues,
+  asSchema,
+  BOUNDS_MARK,
+  branchesOf,
+  DATE_MARK,
+  isTyped,
+  type JsonSchema,
+  resolveRef,
+} from '../json-schema.js';
+
+const BOUNDS = ['minimum', 'maximum', 'minLength', 'maxLength', 'minItems', 'maxItems', 'pattern', 'format'];
+
+/** Adds the bounds of the type's comments. The reader enforces them, because no rule of the DTO knows them. */
+function withBoundsOf(type: JsonSchema, schema: JsonSchema): JsonSchema {
+  const bounds = Object.fromEntries(Object.entries(type).filter(([keyword]) => BOUNDS.includes(keyword)));
+  return Object.keys(bounds).length > 0 ? { ...bounds, ...schema, [BOUNDS_MARK]: bounds } : schema;
+}
+
+/** The type with no references left. Where it meets itself, it takes anything. */
+function typeInPlace(reference: JsonSchema, root: JsonSchema, entered: Set<JsonSchema> = new Set()): JsonSchema {
+  const type = resolveRef(reference, root);
+  // Each shared type once, so that a graph of entities cannot multiply.
+  if (reference.$ref && entered.has(type)) return {};
+  entered.add(type);
+  const inner = (child: JsonSchema): JsonSchema => typeInPlace(child, root, entered);
+  const { $defs: _definitions, ...schema } = type;
+  const { anyOf, prefixItems, items, properties, additionalProperties: others } = type;
+  return withBoundsOf(type, {
+    ...schema,
+    ...(anyOf && { anyOf: anyOf.map(inner) }),
+    ...(prefixItems && { prefixItems: prefixItems.map(inner) }),
+    ...(items && { items: inner(asSchema(items)) }),
+    ...(others && { additionalProperties: inner(asSchema(others)) }),
+    ...(properties && {
+      properties: Object.fromEntries(Object.entries(properties).map(([key, field]) => [key, inner(field)])),
+    }),
+  });
+}
+
+/** The rules win. The type adds what they leave open: the kind of value, an object's fields, choices, bounds. */
+export function withType(ruled: JsonSchema, type: JsonSchema, root: JsonSchema): JsonSchema {
+  const isOpen = !isTyped(ruled) || (ruled.type === 'object' && type.type === 'object');
+  const { description: _description, default: _default, ...bare } = type;
+  if (isOpen) return { ...typeInPlace(bare, root), ...ruled };
+  if (ruled[DATE_MARK] || type[DATE_MARK]) return ruled;
+  const choices = allowedValues(ruled) ? undefined : allowedValues(type);
+  return withBoundsOf(type, choices ? { ...ruled, enum: choices } : ruled);
+}
+
+/** A union less its null, which the field as a whole takes only if its rules do. */
+export function withoutNullBranch(type: JsonSchema): JsonSchema {
+  const branches = branchesOf(type)?.filter((branch) => branch.type !== 'null');
+  return branches ? { anyOf: branches } : type;
+}
