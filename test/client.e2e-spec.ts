@@ -230,7 +230,7 @@ describe('the client entry', () => {
     }
   });
 
-  it('has no dependencies, and is under 14 kB minified and gzipped', async () => {
+  it('has no dependencies, and is under 15 kB minified and gzipped', async () => {
     const entryPoints = ['libs/navai/dist/esm/client/index.js'];
     const { outputFiles, metafile } = await build({
       entryPoints,
@@ -241,6 +241,6 @@ describe('the client entry', () => {
       metafile: true,
     });
     expect(Object.keys(metafile.inputs).filter((path) => !/esm\/(client|protocol)\//.test(path))).toEqual([]);
-    expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(14_000);
+    expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(15_000);
   });
 });

@@ -81,7 +81,7 @@ export async function describeValue(
   const isDocumentedRequired = typeof swagger?.required === 'boolean' ? swagger.required : undefined;
   const isNeeded = slot?.generated
     ? isTyped(slot.generated.schema)
-    : argument?.kind === 'body' && !!validator.schema.required?.length;
+    : argument?.kind === 'body' && !argument.data && !!validator.schema.required?.length;
   return {
     validator:
       defaultValue === undefined ? validator : { ...validator, schema: { ...validator.schema, default: defaultValue } },
