@@ -38,6 +38,8 @@ describe('the demo shop', () => {
     expect(await result('list_menu')).toContain('tea €2.90');
     expect(await result('shop_greet')).toBe('Welcome, Demo customer.');
     expect(await result('delivery_estimate_minutes', { methodArgs: [5] })).toBe(30);
+    expect(await result('delivery_estimate_minutes', { distanceKm: '5' })).toBe(30);
+    await call('delivery_estimate_minutes', { distanceKm: -1 }).expect(400, /distanceKm/);
     const order = await result('place_order', { args: ['Latte', '2'] });
     expect(order).toMatchObject({ id: 3, total: '€7.60' });
     expect(await result('place_order', { product: 'latte', quantity: 2 })).toEqual(order);

@@ -5,6 +5,7 @@ import { NavaiMcpModule } from 'nestjs-navai/mcp';
 import { AuthModule } from '../auth/auth.module.js';
 import { JwtGuard } from '../auth/jwt.guard.js';
 import { RolesGuard } from '../auth/roles.guard.js';
+import { types } from '../navai.types.js';
 import { RedisConnection, RedisModule } from './redis.connection.js';
 
 /** Tests override this to play OpenAI. */
@@ -33,6 +34,7 @@ class OpenAIFetchModule {}
         store: client && new RedisNavaiStore(client),
         fetch: openAIFetch,
         onCall: logCall,
+        types,
       }),
     }),
     NavaiMcpModule.forRoot({ name: 'shop' }),

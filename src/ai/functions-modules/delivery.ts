@@ -1,10 +1,9 @@
-import { BadRequestException } from '@nestjs/common';
-
 export class Delivery {
-  estimateMinutes(distanceKm: unknown): number {
-    // Without an input schema, a function checks its own arguments.
-    if (typeof distanceKm !== 'number' || distanceKm < 0)
-      throw new BadRequestException('distanceKm must be a number, 0 or more.');
+  /**
+   * Tell how many minutes a delivery takes.
+   * @param distanceKm How far the customer is from the shop. @minimum 0
+   */
+  estimateMinutes(distanceKm: number): number {
     return Math.round(10 + 4 * distanceKm);
   }
 }

@@ -2,6 +2,7 @@ import { defineNavaiFunction } from 'nestjs-navai';
 import { z } from 'zod';
 import { inEuros, PRICES, PRODUCTS } from '../../catalog/products.js';
 
+/** List the products and their prices. */
 export function listMenu(): string[] {
   return PRODUCTS.map((product) => `${product} ${inEuros(PRICES[product])}`);
 }
