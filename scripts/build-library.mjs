@@ -35,6 +35,13 @@ writeFileSync(`${dist}/cjs/package.json`, '{ "type": "commonjs" }\n');
 await compile('esm', files);
 // CommonJS jest has no import(), so it becomes require() everywhere but where users' ES modules are loaded.
 const commonJsFiles = files.filter((file) => file !== fileLoader && !file.includes('/cli/'));
-await compile('cjs', commonJsFiles, { supported: { 'dynamic-import': false } });
+const { outputFiles } = await compile('cjs', commonJsFiles, { supported: { 'dynamic-import': false }, write: false });
+// An app's bundler forgives a missing optional peer only if its require() stands directly in a try block.
+const lateRequire = /Promise\.resolve\(\)\.then\(\(\) => (__toESM\(require\("[^"]+"\)(?:, 1)?\))\)/g;
+for (const { path, text } of outputFiles)
+  writeFileSync(
+    path,
+    text.replace(lateRequire, '(async () => { try { return $1; } catch (error) { throw error; } })()'),
+  );
 await compile('cjs', [fileLoader]);
 for (const command of ['main', 'nestjs-navai']) chmodSync(`${dist}/esm/cli/${command}.js`, 0o755);

@@ -10,6 +10,7 @@ import {
   readFileSync,
   renameSync,
   rmSync,
+  symlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -80,8 +81,25 @@ function createApp(name, packageSource, isCommonJs) {
   }
   run(app, 'npm', 'install', packageSource);
   run(app, 'npx', '--no', 'navai-loaders');
+  run(app, 'npx', '--no', 'nestjs-navai', 'types');
   run(app, 'npx', '--no', '--', 'tsc', '-p', 'tsconfig.build.json');
   return app;
+}
+
+/** A copy of the app whose dist/ is built as `nest build -b swc` builds it. */
+function buildWithSwc(app, format) {
+  const copy = `${app}-swc`;
+  for (const name of ['src', 'package.json']) cpSync(join(app, name), join(copy, name), { recursive: true });
+  symlinkSync(join(app, 'node_modules'), join(copy, 'node_modules'));
+  const jsc = {
+    target: 'es2021',
+    parser: { syntax: 'typescript', decorators: true },
+    transform: { legacyDecorator: true, decoratorMetadata: true, useDefineForClassFields: false },
+    keepClassNames: true,
+  };
+  writeFileSync(join(copy, '.swcrc'), JSON.stringify({ jsc, module: { type: format === 'esm' ? 'es6' : 'commonjs' } }));
+  run(copy, 'npx', '--no', '--', 'swc', 'src', '--out-dir', 'dist', '--strip-leading-paths');
+  return copy;
 }
 
 function bundle(app, format) {
@@ -139,6 +157,11 @@ for (const { title, name, source, format, runner } of SETUPS) {
         [],
       );
     });
+
+    it('finds its types file current', () =>
+      assert.match(run(app, 'npx', '--no', '--', 'nestjs-navai', 'types', '--check'), /up to date/));
+
+    it('runs a build by SWC', () => assert.match(run(buildWithSwc(app, format), nodes[20], 'dist/main.js'), /checked/));
 
     for (const major of [20, 24]) {
       it(`gives a route function the outcome of its route on Node ${major}`, () => {

@@ -6,6 +6,7 @@ import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { type NavaiModuleOptions, NavaiModule, NavaiRegistry } from 'nestjs-navai';
 import { createNavaiClient } from 'nestjs-navai/client';
 import { createFakeOpenAI } from 'nestjs-navai/testing';
+import { types } from './navai.types.js';
 import { Database, OrdersModule } from './orders.js';
 import { stock } from './stock.js';
 
@@ -18,6 +19,7 @@ export async function check(options: NavaiModuleOptions = {}): Promise<void> {
       playground: true,
       env: { OPENAI_API_KEY: 'key' },
       fetch: fakeFetch,
+      types,
       ...options,
     });
     const root = { module: class AppModule {}, imports: [navai, OrdersModule] };
@@ -45,6 +47,10 @@ export async function check(options: NavaiModuleOptions = {}): Promise<void> {
       for (const name of ['order', 'order']) assert.equal(await call(name, order), 'TEA for ada');
       assert.equal(await call('count_stock'), 7);
       assert.equal(await call('reserve', order), 1);
+      const delivery = { due: '2027-03-01', boxes: '2' };
+      assert.equal(await call('announce', { dock: '1', ...delivery }), '2 boxes at dock 1 in 2027');
+      assert.deepEqual(await call('receive', { dock: 'North', delivery, note: null }), ['north', 2, null]);
+      assert.match(String(await call('announce', { ...delivery, boxes: 0 })), /dock: is required.*boxes: /);
       assert.equal((await client.createClientSecret()).value, 'ek_fake_1');
       assert.equal((await fetch(`${baseUrl}/navai/playground/main.js`)).status, 200);
       const malformed = { method: 'POST', headers: { 'content-type': 'application/json' }, body: '{' };

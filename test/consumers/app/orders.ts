@@ -3,7 +3,7 @@ import { REQUEST } from '@nestjs/core';
 import { Transform, Type } from 'class-transformer';
 import { IsInt, IsString, ValidateNested } from 'class-validator';
 import { NavaiFunction, type NavaiRequest } from 'nestjs-navai';
-import { stock } from './stock.js';
+import { type Delivery, stock } from './stock.js';
 
 class LineDto {
   @Transform(({ value }) => value.toUpperCase())
@@ -58,5 +58,13 @@ export class Database {
   }
 }
 
-@Module({ providers: [OrdersService, Database] })
+@Injectable()
+export class StockService {
+  @NavaiFunction()
+  receive(dock: 'north' | 'south', delivery: Delivery, note?: string | null): unknown[] {
+    return [dock, delivery.boxes, note];
+  }
+}
+
+@Module({ providers: [OrdersService, StockService, Database] })
 export class OrdersModule {}
