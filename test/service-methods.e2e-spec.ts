@@ -213,7 +213,14 @@ describe.each(ADAPTERS)('a service method on %s', (adapter) => {
     });
     const { properties, $defs } = item('file').parameters;
     expect([properties.children.items, $defs.category.required]).toEqual([{ $ref: '#/$defs/category' }, ['name']]);
-    expect(items.filter(({ unchecked }) => unchecked).map(({ name }) => name)).toEqual(['page', 'find', 'find_marked']);
+    expect(items.filter(({ unchecked }) => unchecked).map(({ name }) => name)).toEqual([
+      'plan',
+      'tag',
+      'exec',
+      'page',
+      'find',
+      'find_marked',
+    ]);
   });
 
   it('still answers from what an earlier release stored for a call in order', async () => {

@@ -200,7 +200,7 @@ describe('the folders of the types command', () => {
   it('come from the environment, with a warning, if the option is not a literal', () => {
     expect(runTypes(project('forRoot({ functionsFolders: FOLDERS.join() })'))).toMatchObject({
       names: ['fromEnv'],
-      stderr: '[navai] src/app.ts:1: functionsFolders is not a literal, so it was not read. Pass --folders.\n',
+      stderr: '[navai] Warning: src/app.ts:1: functionsFolders is not a literal, so it was not read. Pass --folders.\n',
     });
   });
 });

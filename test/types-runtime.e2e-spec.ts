@@ -84,6 +84,16 @@ const FILES = {
     @Injectable()
     export class Loose { @NavaiFunction() keep(anything: unknown) { return anything; } }
 
+    @Injectable()
+    export class Later {
+      @NavaiFunction() upload(dto: RoomDto, file?: { bytes: Uint8Array }) { return typeof file; }
+      @NavaiFunction() watch(dto: RoomDto, call: { signal: AbortSignal }) { return call.signal.aborted; }
+      @NavaiFunction() drop(rooms: number[]) { return rooms; }
+    }
+
+    @Injectable()
+    export class Filtered { @NavaiFunction() find(dto: RoomDto, user?: { id: string }) { return user; } }
+
     @Controller('rooms')
     export class Rooms {
       /** Books by the route. */
@@ -211,6 +221,19 @@ describe('generated types', () => {
     expect(await result('mine', { args: [2] })).toEqual(['ada', 2]);
     expect(await result('notify', { room: 1 })).toBe('undefined');
     expect(listed('notify').parameters).toEqual(closed({ room: NUMBER }));
+  });
+
+  it('give the context after a DTO only to a type that could be it', async () => {
+    const { result } = await start({ providers: [typed.exports.Later] });
+    expect(await result('upload', {})).toBe('undefined');
+    expect(await result('watch', {})).toBe(false);
+    await expect(start({ providers: [typed.exports.Filtered] })).rejects.toThrow('Filtered.find: nothing fills "user"');
+  });
+
+  it('check the items of a list, which is marked unchecked without them', async () => {
+    const providers = [typed.exports.Later];
+    expect((await start({ providers })).listed('drop').unchecked).toBeUndefined();
+    expect((await start({ providers, navai: { types: undefined } })).listed('drop').unchecked).toBe(true);
   });
 
   it('give way to inputSchema', async () => {

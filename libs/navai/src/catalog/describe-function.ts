@@ -99,7 +99,8 @@ async function describeParameters(found: FoundFunction, slots: Slot[], { schemas
   if (leadsWithInput && found.provider) reserveAfterInput(slots, warnHere);
   else if (leadsWithInput) {
     const hasContext = slots.some(({ role }) => role === 'context');
-    for (const slot of callerSlots(slots).slice(1)) slot.role = slot === second && !hasContext ? 'context' : 'empty';
+    for (const slot of callerSlots(slots).slice(1))
+      slot.role = slot === second && !hasContext && !slot.notContext ? 'context' : 'empty';
   }
   refuseNewCallers(slots);
   warnOfGaps(found, slots, warn);

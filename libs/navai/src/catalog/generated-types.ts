@@ -90,7 +90,7 @@ export class GeneratedTypes {
       const schema = parameter.schema && this.standalone(parameter.schema);
       const misfit = misfitOf(slot, parameter, schema);
       if (misfit) refuse(misfit);
-      const { name = slot.name, optional, instance, dto, rest, context } = parameter;
+      const { name = slot.name, optional, instance, dto, rest, context, notContext } = parameter;
       return {
         ...slot,
         name,
@@ -99,6 +99,7 @@ export class GeneratedTypes {
         role: roleOf(slot, parameter),
         generated: schema && { schema, isOptional: !!optional, isInstance: !!instance, isDto: !!dto },
         wasServerFilled: !schema && !context,
+        notContext,
       };
     });
   }

@@ -16,9 +16,9 @@ const FROM_SERVER = 'Fill it with @NavaiContext((context) => context.req.user.id
 const isIdentity = ({ name }: Slot): boolean => name !== undefined && IDENTITY.test(normalizeName(name));
 
 function couldBeContext(slot: Slot): boolean {
-  const { label, hasDefault, type, generated } = slot;
+  const { label, hasDefault, type, generated, notContext } = slot;
   if (CONTEXT_PATTERN.test(label)) return true;
-  if (hasDefault || EMITTED_TYPES.has(type) || type === BigInt || type === Symbol) return false;
+  if (notContext || hasDefault || EMITTED_TYPES.has(type) || type === BigInt || type === Symbol) return false;
   return !(generated && isTyped(generated.schema)) && !(isUserClass(type) && isIdentity(slot));
 }
 

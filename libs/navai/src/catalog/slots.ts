@@ -22,6 +22,8 @@ export interface Slot extends Parameter {
   generated?: { schema: JsonSchema; isOptional: boolean; isInstance: boolean; isDto: boolean };
   /** Its entry there has no schema, because the command saw the server or `inputSchema` fill it. */
   wasServerFilled?: boolean;
+  /** Its entry there rules the context out. */
+  notContext?: boolean;
 }
 
 export const emittedTypes = ({ classRef, methodKey }: FoundFunction): unknown[] | undefined =>

@@ -31,7 +31,7 @@ function printList(heading: string, lines: string[]): void {
 async function update(project: Project, folders: FolderOptions, rewrite?: string): Promise<boolean> {
   const { types, report } = await generateTypes(project, folders);
   const path = relative(process.cwd(), project.output);
-  for (const warning of report.lines('warning')) console.warn(`[navai] ${warning}`);
+  for (const warning of report.lines('warning')) console.warn(`[navai] Warning: ${warning}`);
   const errors = report.lines('error');
   if (errors.length > 0) {
     console.error([...errors, `${count(errors.length, 'error')}. ${path} was not written.`].join('\n'));

@@ -12,6 +12,8 @@ export interface GeneratedParameter {
   readonly rest?: boolean;
   /** It is typed as the context. */
   readonly context?: boolean;
+  /** It follows the input, where the context may stand, and its type says that it is something else. */
+  readonly notContext?: boolean;
   /** JSON cannot carry it, so no caller fills it. */
   readonly omitted?: boolean;
   /** It is a class with rules of its own, which the boot must find. */

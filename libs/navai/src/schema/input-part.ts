@@ -1,5 +1,5 @@
 import { InputReader } from './input-reader.js';
-import { branchesOf, isTyped, type JsonSchema, objectShapes, resolveRef } from './json-schema.js';
+import { asSchema, branchesOf, isTyped, type JsonSchema, objectShapes, resolveRef } from './json-schema.js';
 import { accept, type Reading } from './reading.js';
 import type { Validator } from './validator.js';
 
@@ -35,9 +35,12 @@ export function fieldsOf({ validator: { schema } }: InputPart): Record<string, J
   return shapes && Object.assign({}, ...shapes.map(({ properties }) => properties));
 }
 
-/** Whether nothing in it says what it must be. */
+/** Whether nothing says what it must be, or what its items must be. */
 export function isUnchecked({ validator: { schema, validate } }: InputPart): boolean {
-  return !validate && !isTyped(schema);
+  return (
+    !validate &&
+    (!isTyped(schema) || (schema.type === 'array' && !schema.prefixItems && !isTyped(asSchema(schema.items))))
+  );
 }
 
 export function readPart({ validator, isRequired, isUnsure, hasDefault }: InputPart, sent: unknown): Reading {

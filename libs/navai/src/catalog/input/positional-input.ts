@@ -3,6 +3,7 @@ import { readArguments } from '../../protocol/payload.js';
 import type { CallerArguments } from '../../protocol/types.js';
 import type { NavaiInputIssue } from '../../protocol/wire.js';
 import { type InputPart, isUnchecked, readPart } from '../../schema/input-part.js';
+import { isTyped } from '../../schema/json-schema.js';
 import { invalidInput } from '../../schema/wording.js';
 import type { ParameterList } from '../parameter-list.js';
 import type { CallInput, FunctionInput, Pipes } from './function-input.js';
@@ -34,7 +35,7 @@ export class PositionalInput implements FunctionInput {
   ) {
     this.signature = list.signature;
     this.unchecked = list.callers.filter((_slot, index) => isUnchecked(parts[index])).map(({ label }) => label);
-    this.isCheckedAnywhere = this.unchecked.length < parts.length;
+    this.isCheckedAnywhere = parts.some(({ validator }) => isTyped(validator.schema));
   }
 
   hasField(): boolean {

@@ -59,8 +59,9 @@ export function parameterEntryOf(
   const name = ts.isIdentifier(node.name) ? node.name.text : undefined;
   const optional = isOptional(compiler, found.parameters[index]);
   const entry = { name, optional: optional || undefined, rest: node.dotDotDotToken && true };
-  if (role.filledBy !== 'caller')
-    return { entry: { ...entry, context: role.filledBy === 'context' || undefined }, findings: [] };
+  const { filledBy, notContext } = role;
+  if (filledBy !== 'caller')
+    return { entry: { ...entry, context: filledBy === 'context' || undefined, notContext }, findings: [] };
 
   const piped = role.binding && pipeInputOf(compiler, role.binding);
   const written = piped ? undefined : writtenTypeOf(compiler, node);

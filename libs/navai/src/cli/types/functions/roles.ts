@@ -1,6 +1,6 @@
 import type TS from 'typescript';
 import { hasRules } from '../source/class-rules.js';
-import type { Compiler } from '../source/compiler.js';
+import { type Compiler, membersOf } from '../source/compiler.js';
 import { decoratorUses, type Use } from '../source/decorators.js';
 import { isFromLibrary, isFromNest, symbolAt } from '../source/symbols.js';
 import { withoutNullish, writtenTypeOf } from '../conversion/written-type.js';
@@ -12,11 +12,14 @@ export interface Role {
   /** The class that `design:paramtypes` gives the boot. It can apply the rules of no other, and build no other. */
   reflected?: TS.Type;
   isDto: boolean;
+  /** Only its place would give it the context, and its type has no member of one. */
+  notContext?: true;
   /** Its `@Param()`, `@Query()` or `@Body()`. */
   binding?: Use;
 }
 
 const CONTEXT_TYPE = /^Navai(Function|Frontend)Context$/;
+const CONTEXT_MEMBER = /^(req|signal|callId|progress)$/;
 const FROM_CALLER = /^(Param|Query|Body)$/;
 const FROM_SERVER =
   /^(Req|Request|Res|Response|Next|Ip|Session|Headers|HostParam|RawBody|UploadedFiles?|createParamDecorator)$/;
@@ -52,6 +55,15 @@ function takesNavigate(compiler: Compiler, { node, type }: FoundParameter): bool
   return held !== undefined && (held.getCallSignatures().length > 0 || !writtenTypeOf(compiler, node));
 }
 
+function isUnlikeContext({ checker }: Compiler, { type }: FoundParameter): boolean {
+  const members = membersOf(checker.getNonNullableType(type));
+  return members.every((member) => {
+    const names = member.getProperties().map(({ name }) => name);
+    if (names.length === 0) return member.getCallSignatures().length > 0;
+    return !names.some((name) => CONTEXT_MEMBER.test(name));
+  });
+}
+
 function reflectedClassOf(compiler: Compiler, { type: written }: TS.ParameterDeclaration): TS.Type | undefined {
   const { ts, checker, keepsNull } = compiler;
   const node = written && !keepsNull ? withoutNullish(compiler, written) : written;
@@ -81,7 +93,11 @@ export function rolesOf(compiler: Compiler, { kind, parameters, hasInputSchema }
       const looksLikeContext = /^_?(context|ctx)$/.test(node.name.getText()) || destructures(compiler, node, 'req');
       if (looksLikeContext || kind === 'route') return role('server');
     }
-    if (isInputTaken && !mark && !isDto) return role('server');
+    if (isInputTaken && !mark && !isDto) {
+      const notContext = !isFirst && isUnlikeContext(compiler, parameter);
+      isFirst = false;
+      return { ...role('server'), notContext: notContext || undefined };
+    }
     isInputTaken ||= isFirst && isDto && kind !== 'route' && !(mark && hasOwnSchema(compiler, mark));
     isFirst = false;
     return role('caller');
