@@ -12,7 +12,8 @@ const blocks = (language: string) =>
 const MAIN = `
 import { NestFactory } from '@nestjs/core';
 import { AppModule } from './app.module.js';
-const app = await NestFactory.create(AppModule);
+import { ListsController } from './lists.controller.js';
+const app = await NestFactory.create({ module: AppModule, controllers: [ListsController] });
 await app.listen(0, '127.0.0.1');
 console.log('listening at', await app.getUrl());`;
 
@@ -69,6 +70,7 @@ it("compiles and runs the README's examples", async () => {
   writeFileSync(join(root, 'voice.js'), page);
   await startProcess(process.execPath, ['voice.js'], /microphone.*\nconnected\n/s, { cwd: root });
   expect(await openai.callTool('track_order', { orderId: 7 })).toMatchObject({ result: 'Order 7 is on its way.' });
+  expect(await openai.callTool('rename_list', { id: 4, title: 'Tea' })).toMatchObject({ result: 'List 4 is now Tea.' });
   expect(await openai.callTool('refund_order', { orderId: 7 })).toMatchObject({ result: 'Order 7 is refunded.' });
 });
 
