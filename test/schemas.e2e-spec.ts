@@ -200,3 +200,11 @@ it.each(ADAPTERS)("puts the routes and their bodies in Swagger's document on %s"
   expect(fieldsOf('/navai/speech/synthesize')).toContain('text');
   expect(paths['/navai/functions'].get).toMatchObject({ tags: ['NAVAI'], responses: { 200: {}, default: {} } });
 });
+
+it('takes an object schema that has conditions in allOf', async () => {
+  const inputSchema = z.object({ count: z.int().optional() }).meta({ allOf: [{ required: ['count'] }] });
+  const tools = { echo: defineNavaiFunction({ inputSchema }, (input) => input) };
+  const { call, list } = await startApp({ navai: { moduleLoaders: { tools: () => tools } } });
+  expect((await call('echo', { count: '2' }).expect(200)).body.result).toEqual({ count: 2 });
+  expect((await list()).items[0].description).toContain('payload: {count?: integer}');
+});

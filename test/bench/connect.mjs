@@ -20,7 +20,7 @@ const REPO = join(import.meta.dirname, '../..');
 const HOOKS = { ours: join(REPO, 'libs/navai/dist/esm/react/index.js'), stock: 'navai-stock-client' };
 
 /** The same React app but for one import. Its function files load on demand, as NAVAI's generated loaders have it. */
-async function buildPage(work, name, hook, fileCount) {
+async function buildPage(work, name, hook, fileCount, preloads) {
   const root = join(work, 'connect-sources', name);
   mkdirSync(join(root, 'src/ai/functions-modules'), { recursive: true });
   symlinkSync(join(REPO, 'node_modules'), join(root, 'node_modules'));
@@ -38,7 +38,8 @@ async function buildPage(work, name, hook, fileCount) {
       window.voice = useWebVoiceAgent(options);
       window.onRender?.();
     }
-    createRoot(document.body).render(createElement(App));`;
+    createRoot(document.body).render(createElement(App));
+    ${preloads ? "void import('@openai/agents-realtime');" : ''}`;
   writeFileSync(join(root, 'index.html'), `<link rel="icon" href="data:,"><script type="module">${main}</script>`);
   await build({ root, base: './', logLevel: 'error', build: { outDir: join(work, 'connect', name) } });
 }
@@ -110,14 +111,14 @@ export async function reportConnect({ report, median, progress, work }) {
   const openai = await startOpenAI(browser);
   const backend = await startBackend(work, openai.url);
   /** Gives a function that compares the two hooks' first or second starts. */
-  async function race(fileCount) {
+  async function race(title, fileCount, preloads = false) {
     const times = { ours: [], stock: [] };
     const order = Object.keys(HOOKS);
-    for (const name of order) await buildPage(work, name + fileCount, HOOKS[name], fileCount);
+    for (const name of order) await buildPage(work, name + title, HOOKS[name], fileCount, preloads && name === 'ours');
     for (let round = 1; round <= ROUNDS; round++) {
-      progress(`connecting with ${fileCount} function files, round ${round} of ${ROUNDS}`);
+      progress(`connecting, ${title} page, round ${round} of ${ROUNDS}`);
       for (const name of order.reverse())
-        times[name].push(await visit(browser, `${await backend.getUrl()}/${name}${fileCount}/`, openai.url));
+        times[name].push(await visit(browser, `${await backend.getUrl()}/${name}${title}/`, openai.url));
     }
     return (start) => {
       const [ours, stock] = [times.ours, times.stock].map((visits) => visits.map((each) => each[start]));
@@ -125,10 +126,11 @@ export async function reportConnect({ report, median, progress, work }) {
       return [figures, median(ours.map((time, round) => time / stock[round]))];
     };
   }
-  const [usual, bare] = [await race(3), await race(0)];
+  const [usual, bare, preloading] = [await race('usual', 3), await race('bare', 0), await race('preloading', 3, true)];
   report(`\`start()\` to connected, with ${DELAY_MS} ms on each request / the stock hook`, ...usual('first'), '≤', 0.7);
   report('The same, started a second time', ...usual('second'));
   report('The same as the first, in a page with no function files', ...bare('first'));
+  report('The same as the first, in a page that preloads the SDK', ...preloading('first'));
   await browser.close();
   await backend.close();
   openai.server.close();

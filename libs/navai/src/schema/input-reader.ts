@@ -6,6 +6,7 @@ import {
   branchesOf,
   DATE_MARK,
   GRID_MARK,
+  intersectionOf,
   type JsonSchema,
   resolveRef,
   TRANSFORM_MARK,
@@ -14,7 +15,7 @@ import {
 import { absorb, accept, type OpenReading, type Reading, refuse } from './reading.js';
 import { looksRounded, readChoice, readDate, SCALAR_READERS } from './scalars.js';
 import { fieldMeantBy } from './spelling.js';
-import { readBranches } from './union-reading.js';
+import { readBranches, readMembers } from './union-reading.js';
 import type { Validator } from './validator.js';
 import { expected, ROUNDED, SENT_TWICE, unknownField } from './wording.js';
 
@@ -82,7 +83,8 @@ export class InputReader {
   }
 
   private readResolved(value: unknown, schema: JsonSchema, depth: number): Reading {
-    if (schema.allOf) return this.readAll(value, schema.allOf, depth);
+    const members = intersectionOf(schema);
+    if (members) return readMembers(value, members, (sent, member) => this.read(sent, member, depth));
     const branches = branchesOf(schema);
     if (branches) return this.readUnion(value, schema, branches, depth);
     if (schema.type === 'object' || schema.type === 'array') return this.readContainer(value, schema, depth);
@@ -153,17 +155,6 @@ export class InputReader {
       absorb(reading, key, this.readField(undefined, true, properties[key] ?? {}));
     }
     return reading;
-  }
-
-  private readAll(value: unknown, parts: JsonSchema[], depth: number): Reading {
-    const result = accept(value, false);
-    for (const part of parts) {
-      const { value: read, issues, converted } = this.read(result.value, part, depth);
-      if (issues.length > 0) return { value: read, issues, converted };
-      result.value = read;
-      result.converted ||= converted;
-    }
-    return result;
   }
 
   private readUnion(value: unknown, schema: JsonSchema, branches: JsonSchema[], depth: number): Reading {

@@ -94,10 +94,14 @@ export function allowedValues(schema: JsonSchema): unknown[] | undefined {
   return schema.enum ?? ('const' in schema ? [schema.const] : undefined);
 }
 
+/** The members of an intersection. An `allOf` that names no type only adds conditions to the schema's own. */
+export const intersectionOf = ({ type, allOf }: JsonSchema): JsonSchema[] | undefined =>
+  !type || allOf?.some((member) => member.type ?? member.$ref) ? allOf : undefined;
+
 /** The object schemas that a value may have to fit, or undefined if it may be something other than an object. */
 export function objectShapes(schema: JsonSchema, root: JsonSchema): JsonSchema[] | undefined {
   const resolved = resolveRef(schema, root);
-  const parts = resolved.allOf ?? branchesOf(resolved);
+  const parts = intersectionOf(resolved) ?? branchesOf(resolved);
   if (!parts) return resolved.type === 'object' ? [resolved] : undefined;
   const shapes = parts.map((part) => objectShapes(part, root));
   return shapes.every((shape) => shape !== undefined) ? shapes.flat() : undefined;

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isRecord, parseJson } from '../protocol/json.js';
 import { discriminatorOf, type JsonSchema } from './json-schema.js';
-import { type Reading, refuse } from './reading.js';
+import { accept, type Reading, refuse } from './reading.js';
 import { readChoice } from './scalars.js';
 import { expected, signatureOf } from './wording.js';
 
@@ -36,4 +36,20 @@ export function readBranches(
   const tag = readChoice(value[key], choices);
   if (tag === undefined) return refuse(`must be ${expected({ enum: choices }, root)}`, key);
   return choose(branches.filter((_branch, index) => tags[index] === tag).map(read), schema, root);
+}
+
+/** Reads an intersection: each member takes what the one before it made of the value. */
+export function readMembers(
+  value: unknown,
+  members: JsonSchema[],
+  read: (value: unknown, member: JsonSchema) => Reading,
+): Reading {
+  const result = accept(value, false);
+  for (const member of members) {
+    const reading = read(result.value, member);
+    if (reading.issues.length > 0) return reading;
+    result.value = reading.value;
+    result.converted ||= reading.converted;
+  }
+  return result;
 }

@@ -2,7 +2,15 @@
 import { NavaiError } from '../errors/navai.error.js';
 import { clip } from '../protocol/text.js';
 import type { NavaiInputIssue } from '../protocol/wire.js';
-import { allowedValues, asSchema, branchesOf, DATE_MARK, type JsonSchema, resolveRef } from './json-schema.js';
+import {
+  allowedValues,
+  asSchema,
+  branchesOf,
+  intersectionOf,
+  DATE_MARK,
+  type JsonSchema,
+  resolveRef,
+} from './json-schema.js';
 import { MAX_KEPT_ISSUES } from './validator.js';
 
 const MAX_LISTED = 50;
@@ -56,7 +64,7 @@ function signatureAt(schema: JsonSchema, root: JsonSchema, open: JsonSchema[], d
   const resolved = resolveRef(schema, root);
   const values = allowedValues(resolved);
   if (values) return listOf(quoted(values), '|');
-  const parts = resolved.allOf ?? branchesOf(resolved);
+  const parts = intersectionOf(resolved) ?? branchesOf(resolved);
   if (parts) return parts.map((part) => signatureAt(part, root, open, depth)).join(resolved.allOf ? '&' : '|');
   if (resolved.type === 'string') {
     const format = resolved.format ?? resolved.anyOf?.[0].format;
