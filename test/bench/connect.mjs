@@ -61,7 +61,9 @@ async function startOpenAI(browser) {
     const { type, session } = JSON.parse(data);
     if (type === 'session.update') channels[index].send(JSON.stringify({ type: 'session.updated', event_id: 'e', session }));
   }; undefined`);
-  return { url, server };
+  // A connection that is left open goes on encoding audio, and would slow each later round.
+  const hangUp = () => page.evaluate('connections.splice(0).forEach((connection) => connection.close())');
+  return { url, server, hangUp };
 }
 
 async function startBackend(work, openaiBaseUrl) {
@@ -117,8 +119,10 @@ export async function reportConnect({ report, median, progress, work }) {
     for (const name of order) await buildPage(work, name + title, HOOKS[name], fileCount, preloads && name === 'ours');
     for (let round = 1; round <= ROUNDS; round++) {
       progress(`connecting, ${title} page, round ${round} of ${ROUNDS}`);
-      for (const name of order.reverse())
+      for (const name of order.reverse()) {
         times[name].push(await visit(browser, `${await backend.getUrl()}/${name}${title}/`, openai.url));
+        await openai.hangUp();
+      }
     }
     return (start) => {
       const [ours, stock] = [times.ours, times.stock].map((visits) => visits.map((each) => each[start]));

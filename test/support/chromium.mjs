@@ -23,6 +23,7 @@ export function launchChromium() {
 // Runs in the model's page. Its voice is the fake microphone's, and it has no STUN server.
 export async function answerOffer({ sdp, index }) {
   const connection = new RTCPeerConnection();
+  (window.connections ??= []).push(connection);
   connection.ondatachannel = ({ channel }) => {
     (window.channels ??= [])[index] = channel;
     channel.onmessage = ({ data }) => window.received(index, data);
