@@ -3,6 +3,7 @@ import type { ServerResponse } from 'node:http';
 import { NavaiError } from '../errors/navai.error.js';
 import type { NavaiFunctionContext, NavaiRequest } from '../protocol/context.js';
 import { withDeadline } from '../protocol/deadline.js';
+import { contextOf } from './call-context.js';
 import type { CallRecord } from './audit/call-record.js';
 
 interface CallOrigin {
@@ -50,19 +51,7 @@ export class Call {
 
   /** Built on first use, like its signal: most functions read neither, and they cost more than the rest of a call. */
   get context(): NavaiFunctionContext {
-    if (this.cachedContext) return this.cachedContext;
-    const signal = (): AbortSignal => this.signal;
-    const callId = (): string | undefined => this.callId;
-    return (this.cachedContext = {
-      req: this.req,
-      progress: (text) => this.listener?.progress(text),
-      get callId() {
-        return callId();
-      },
-      get signal() {
-        return signal();
-      },
-    });
+    return (this.cachedContext ??= contextOf(this));
   }
 
   get signal(): AbortSignal {

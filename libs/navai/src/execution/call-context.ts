@@ -1,0 +1,28 @@
+import type { NavaiFunctionContext, NavaiRequest } from '../protocol/context.js';
+
+interface Source {
+  readonly req: NavaiRequest;
+  readonly callId?: string;
+  readonly signal: AbortSignal;
+  readonly listener?: { progress(text: string): void };
+}
+
+const SOURCE = Symbol('call');
+
+// Own and enumerable, so that a spread copies them. Shared, because a getter made for each call costs more than the call.
+const lazily = (key: keyof Source): PropertyDescriptor => ({
+  enumerable: true,
+  configurable: true,
+  get(this: { [SOURCE]: Source }) {
+    return this[SOURCE][key];
+  },
+});
+const [CALL_ID, SIGNAL] = [lazily('callId'), lazily('signal')];
+
+/** What a function sees of its call. */
+export function contextOf(call: Source): NavaiFunctionContext {
+  const context = { req: call.req, progress: (text: string) => call.listener?.progress(text) };
+  Object.defineProperty(context, SOURCE, { value: call });
+  Object.defineProperty(context, 'callId', CALL_ID);
+  return Object.defineProperty(context, 'signal', SIGNAL) as NavaiFunctionContext;
+}
