@@ -488,6 +488,16 @@ describe('the boot stops for a route function', () => {
     await expect(startApp({ controllers: [Routes] })).rejects.toThrow(`Routes.run: ${message}`);
   });
 
+  it('whose confirm expects its arguments in order', async () => {
+    @Controller()
+    class Routes {
+      @Post(':id') @NavaiFunction({ confirm: (id, dto) => `${id} ${dto}` }) run() {}
+    }
+    await expect(startApp({ controllers: [Routes] })).rejects.toThrow(
+      'Routes.run: on a route, confirm gets one object',
+    );
+  });
+
   it('in an app with no HTTP adapter', async () => {
     const navai = NavaiModule.forRoot({ guards: [], functionsFolders: false });
     const module = await Test.createTestingModule({ imports: [navai], controllers: [Peer] }).compile();

@@ -85,7 +85,9 @@ describe('the types file', () => {
       },
       options,
     );
-    expect(runTypes(root).stdout).toBe(`Wrote the types of 2 functions to ${OUTPUT}\n`);
+    expect(runTypes(root).stdout).toMatch(
+      /^Wrote the types of 2 functions to src\/navai.types.ts\nPass its export.*\n$/,
+    );
     expect(read(root)).not.toContain('import');
     expect(runTool(root, 'typescript/bin/tsc', '--noEmit')).toMatchObject({ status: 0, stdout: '' });
   });

@@ -88,6 +88,7 @@ const FILES = {
     export class Later {
       @NavaiFunction() upload(dto: RoomDto, file?: { bytes: Uint8Array }) { return typeof file; }
       @NavaiFunction() watch(dto: RoomDto, call: { signal: AbortSignal }) { return call.signal.aborted; }
+      @NavaiFunction() count(@NavaiContext((c) => c.req.headers['x-user']) guest: string) { return guest; }
       @NavaiFunction() drop(rooms: number[]) { return rooms; }
     }
 
@@ -113,6 +114,7 @@ const FILES = {
       /** @param degrees In Celsius. @maximum 110 */
       heat(degrees: number, steam = false) { return [degrees, steam]; }
     }
+    export class Bar { hours() { return 8; } }
     export const pool = { open: (lanes: number[]) => lanes };`,
 };
 
@@ -234,6 +236,24 @@ describe('generated types', () => {
     const providers = [typed.exports.Later];
     expect((await start({ providers })).listed('drop').unchecked).toBeUndefined();
     expect((await start({ providers, navai: { types: undefined } })).listed('drop').unchecked).toBe(true);
+  });
+
+  it('refuse a field for a function that takes none', async () => {
+    const { result, refusal } = await start({ providers: [typed.exports.Later] });
+    for (const payload of [
+      undefined,
+      null,
+      {},
+      [],
+      { args: [] },
+      { value: null },
+      { constructorArgs: [], methodArgs: [] },
+    ]) {
+      expect(await result('count', payload)).toBe('ada');
+      expect(await result('bar_hours', payload)).toBe(8);
+    }
+    expect(await refusal('count', { guest: 'bob' })).toContain('guest: unknown field (known fields: none)');
+    expect(await refusal('bar_hours', { args: [1] })).toContain('too many arguments');
   });
 
   it('give way to inputSchema', async () => {

@@ -285,7 +285,8 @@ describe('a voice', () => {
     [{ options: { clientSecretPath: '/nowhere' } }, /Check "baseUrl"/],
     [{ options: { fetch: () => Promise.reject(new TypeError('Failed to fetch')) } }, /Failed to fetch.*enableCors/],
     [{ navai: { env: {} } }, /Set OPENAI_API_KEY/],
-    [{ mint: json(429, { error: { code: 'insufficient_quota' } }) }, /429.*Wait/],
+    [{ mint: json(429, { error: { code: 'insufficient_quota', message: 'No quota is left.' } }) }, /429.*billing/],
+    [{ mint: json(429, { error: { message: 'Slow down.' } }) }, /429.*Wait/],
     [{ options: { timeoutMs: -1 } }, /timeoutMs must be/],
     [{ sdk: {} }, /too old.*npm install/],
   ])('says what to do about %j', async (spec: any, advice) => {

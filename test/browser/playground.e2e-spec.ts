@@ -243,7 +243,7 @@ it('blames the Content-Security-Policy only when it is to blame', async () => {
   // This OpenAI allows no other origin, which is a failure of another kind.
   for (const [setup, advice] of [
     [(app) => app.use(helmet()), `Content-Security-Policy blocks ${openai.url}. Add it to connect-src.`],
-    [undefined, /^Could not connect.*Check the network/],
+    [undefined, /^Could not connect.*Check the network.*CORS/],
   ] as const) {
     const { page } = await open(`${(await startApp({ navai, setup })).url}/navai/playground`, WITH_MICROPHONE);
     await press(page, 'Talk');

@@ -51,14 +51,16 @@ function takingOneInput(slots: Slot[], schemas: SchemaCompiler): Taking | undefi
   return { parameterList, input: schemaInput(schemas.inputOf(rules)) };
 }
 
-function takingParameters(found: FoundFunction, slots: Slot[]): Taking {
+function takingParameters(found: FoundFunction, slots: Slot[], hasEntry: boolean): Taking {
   const { provider, original, methodKey } = found;
   const callers = callerSlots(slots);
   const parts = partsOf(callers, !!provider);
   const isTypedAt = (index: number): boolean => isTyped(parts[index].validator.schema);
+  // With generated types, a function that takes nothing refuses a field that it would ignore.
   const isNamed =
-    callers.length > 0 &&
-    (isTypedAt(0) || !!(provider && guessedSchema(callers[0])) || callers.some(({ mark, rules }) => mark || rules));
+    callers.length === 0
+      ? hasEntry
+      : isTypedAt(0) || !!(provider && guessedSchema(callers[0])) || callers.some(({ mark, rules }) => mark || rules);
   // A scanned function gets the context in a place that is left over, unless that has a type of its own.
   const appendsFrom = (callers.findLast((_slot, index) => isTypedAt(index))?.place ?? -1) + 1;
   const appendsBelow = provider || appendsFrom >= original.length ? 0 : original.length;
@@ -91,7 +93,11 @@ function warnOfGaps(found: FoundFunction, slots: Slot[], warn: (message: string)
   }
 }
 
-async function describeParameters(found: FoundFunction, slots: Slot[], { schemas, warn }: Describing): Promise<Taking> {
+async function describeParameters(
+  found: FoundFunction,
+  slots: Slot[],
+  { schemas, warn, types }: Describing,
+): Promise<Taking> {
   const warnHere = (message: string): void => warn(`${found.place}: ${message}`);
   await attachRules(found, slots, schemas);
   const [first, second] = callerSlots(slots);
@@ -106,7 +112,7 @@ async function describeParameters(found: FoundFunction, slots: Slot[], { schemas
   warnOfGaps(found, slots, warn);
   const one = first && takingOneInput(slots, schemas);
   if (found.provider && !one) warnOfIdentities(slots, warnHere);
-  return one ?? takingParameters(found, slots);
+  return one ?? takingParameters(found, slots, !!types?.entryOf(found));
 }
 
 async function describeKind(

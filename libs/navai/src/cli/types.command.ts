@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { relative } from 'node:path';
 import { parseArgs } from 'node:util';
 import type { FolderOptions } from '../settings/folder.settings.js';
@@ -45,8 +46,10 @@ async function update(project: Project, folders: FolderOptions, rewrite?: string
     console.error(`${path} is out of date. Run: ${rewrite}`);
     return false;
   } else {
+    const isNew = !existsSync(project.output);
     writeTypes(project.output, types);
     console.log(`Wrote the types of ${count(types.functions.length, 'function')} to ${path}`);
+    if (isNew) console.log('Pass its export "types" to NavaiModule.forRoot(), or in a frontend to the client.');
   }
   return true;
 }

@@ -30,7 +30,9 @@ export async function dial(
     const reason = fieldOf(cause, 'message')?.replaceAll(secret.value, '[secret]');
     const advice = /status \d/.test(reason ?? '')
       ? "Check the backend's model and session settings, and the account's limits."
-      : 'Check the network, and start again.';
+      : origin === new URL(DEFAULT_BASE_URL).origin
+        ? 'Check the network, and start again.'
+        : 'Check the network, and that this host allows the page by CORS. "openaiBaseUrl" names another.';
     throw new Error(`Could not connect to ${host}${reason ? ` (${reason})` : ''}. ${advice}`, { cause });
   } finally {
     globalThis.document?.removeEventListener('securitypolicyviolation', onViolation);

@@ -18,6 +18,8 @@ function faultOf(reply: BackendReply): Error {
     return new Refusal('The backend has no client-secret route there. Check "baseUrl", with its global prefix.');
   if (reason.startsWith('Missing API key'))
     return new Refusal('The backend has no OpenAI key. Set OPENAI_API_KEY, and restart it.');
+  if (status === 429 && /quota|billing|credit|(spend|usage).limit/i.test(reason))
+    return new Refusal(`The backend gave no secret (429): ${reason} Check the OpenAI account's billing and limits.`);
   const advice = status === 429 ? 'Wait a minute, and start again.' : "See the backend's log.";
   return new Error(`The backend gave no secret (${status}): ${reason} ${advice}`);
 }

@@ -81,7 +81,7 @@ export class NamedInput implements FunctionInput {
     }
     // With only a guess at its type, the first parameter may also be an object that takes the whole payload.
     const namesNothing = !Object.keys(payload).some((key) => input.hasField(key));
-    if (!guessedSchema(list.callers[0]) || !namesNothing) return best as Attempt;
+    if (!list.callers[0] || !guessedSchema(list.callers[0]) || !namesNothing) return best as Attempt;
     return this.attempt({ values: readArguments(payload, true).args, issues: [], isInOrder: true });
   }
 

@@ -17,7 +17,7 @@ import { routeParts } from './route-parts.js';
 const INSTEAD = 'Put @NavaiFunction() on a service method instead.';
 
 function refusalOf(
-  { classRef, handler, methodKey = '' }: FoundFunction,
+  { classRef, handler, methodKey = '', options: { confirm } }: FoundFunction,
   route: DeclaredRoute,
   args: RouteArgument[],
 ): string | undefined {
@@ -25,6 +25,8 @@ function refusalOf(
   if (route.isSse) return `an @Sse() stream has no result to give a model. ${INSTEAD}`;
   if (args.some(({ kind }) => kind === 'file') || takesOnlyUploads(classRef, handler))
     return `a model cannot upload a file. ${INSTEAD}`;
+  if (typeof confirm === 'function' && confirm.length > 1)
+    return 'on a route, confirm gets one object of all fields. Write it as ({ id, title }) => ….';
   if (parameterMarks(classRef.prototype, methodKey).length === 0) return undefined;
   return 'Nest fills the parameters of a route, so @NavaiContext() and @NavaiParam() do nothing there. Use its own decorators.';
 }
