@@ -153,17 +153,17 @@ describe('the types file', () => {
 
   it('is kept current by --watch, through errors and new folders', async () => {
     const root = typesProject({
-      [`${FOLDER}/a.ts`]: "import type { Id } from '../../../shared/id'; export function a(id: Id) {}",
-      'shared/id.ts': 'export type Id = string;',
+      [`${FOLDER}/a.ts`]: "import type { Id } from '../../../common/id'; export function a(id: Id) {}",
+      'common/id.ts': 'export type Id = string;',
     });
     const { output } = await startProcess(process.execPath, [COMMAND, 'types', '--watch'], /Watching/, { cwd: root });
     const shows = (text: string) => until(() => read(root).includes(text));
-    write(root, 'shared/id.ts', 'export type Id = bigint;');
+    write(root, 'common/id.ts', 'export type Id = bigint;');
     await until(() => output().includes('id is a bigint'));
     write(root, 'tsconfig.json', '{');
     await until(() => output().includes('cannot be read'));
     write(root, 'tsconfig.json', tsconfig());
-    write(root, 'shared/id.ts', 'export type Id = boolean;');
+    write(root, 'common/id.ts', 'export type Id = boolean;');
     await shows('boolean');
 
     const runs = () => output().split('Watching').length;
