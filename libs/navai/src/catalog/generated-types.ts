@@ -1,9 +1,10 @@
 import type { FoundFunction } from '../discovery/found-function.js';
-import type {
-  GeneratedFunction,
-  GeneratedParameter,
-  GeneratedSchema,
-  NavaiTypes,
+import {
+  type GeneratedFunction,
+  type GeneratedParameter,
+  type GeneratedSchema,
+  type NavaiTypes,
+  referencesIn,
 } from '../protocol/generated-types.js';
 import { branchesOf, EMITTED_TYPES, isTyped, type JsonSchema, resolveRef } from '../schema/json-schema.js';
 import { isContextName } from './parameters.js';
@@ -112,7 +113,7 @@ export class GeneratedTypes {
   private standalone(schema: GeneratedSchema): JsonSchema {
     const $defs: Record<string, GeneratedSchema> = {};
     const collect = (from: GeneratedSchema): void => {
-      for (const [, name] of JSON.stringify(from).matchAll(/"\$ref":"#\/\$defs\/([^"]+)"/g)) {
+      for (const name of referencesIn(from)) {
         if (!Object.hasOwn($defs, name))
           collect(($defs[name] = this.types.$defs[name] ?? refuse(`it lacks the type ${name}`)));
       }

@@ -1,4 +1,4 @@
-import { isRecord, parseJson } from '../protocol/json.js';
+import { isRecord, parseJson, recordOf } from '../protocol/json.js';
 import { messageOf } from '../protocol/thrown.js';
 import { DEFAULT_PATHS, PROGRESS_TYPE, type ProgressLine } from '../protocol/wire.js';
 import type { NavaiClientOptions } from './types.js';
@@ -18,7 +18,7 @@ export type Report = Exclude<ProgressLine, { status: number }>;
 /** The request may have arrived, but no whole reply did. */
 export class ConnectionError extends Error {}
 
-const replyOf = (status: number, json: unknown): BackendReply => ({ status, body: isRecord(json) ? json : {} });
+const replyOf = (status: number, json: unknown): BackendReply => ({ status, body: recordOf(json) });
 
 async function* linesOf(response: Response): AsyncGenerator<string> {
   // Some replacements of fetch have no streams.

@@ -1,7 +1,7 @@
 import { badRequest, NavaiError } from '../errors/navai.error.js';
 import type { CallRequest } from '../execution/call.dispatcher.js';
 import type { NavaiRequest } from '../protocol/context.js';
-import { isRecord } from '../protocol/json.js';
+import { isRecord, recordOf } from '../protocol/json.js';
 
 export type HttpRequest = NavaiRequest & { body?: unknown };
 
@@ -34,7 +34,7 @@ export function bodyOf(req: HttpRequest): Record<string, unknown> | NavaiError {
 }
 
 export function callRequestOf({ headers }: NavaiRequest, body: unknown): CallRequest {
-  const fields = isRecord(body) ? body : {};
+  const fields = recordOf(body);
   return {
     name: fields.function_name,
     payload: fields.payload,

@@ -1,7 +1,7 @@
 // How `confirm` asks the person, so that the model never sees the token.
 import type { ElicitRequest } from '@modelcontextprotocol/server';
-import { isRecord } from '../protocol/json.js';
-import { type Exchange, recordOf } from './exchange.js';
+import { isRecord, recordOf } from '../protocol/json.js';
+import type { Exchange } from './exchange.js';
 
 /** Ends the session id of a legacy client that shows forms. It says so only once, and no instance remembers. */
 export const SHOWS_FORMS = '.form';

@@ -4,7 +4,7 @@ import { Call } from '../execution/call.js';
 import { isBehind } from '../http/progress-reply.js';
 import { type FastifyReply, openStream, reply } from '../http/reply.js';
 import type { HttpRequest } from '../http/request-body.js';
-import { isRecord } from '../protocol/json.js';
+import { recordOf } from '../protocol/json.js';
 
 /** What Express's request and Fastify's have in common. */
 export type McpRequest = HttpRequest & { method: string; originalUrl: string; protocol: string; host?: string };
@@ -12,8 +12,6 @@ export type McpRequest = HttpRequest & { method: string; originalUrl: string; pr
 export const EVENT_STREAM = 'text/event-stream';
 // Proxies commonly drop a connection that has been silent for a minute.
 const KEEP_ALIVE_MS = 15_000;
-
-export const recordOf = (value: unknown): Record<string, unknown> => (isRecord(value) ? value : {});
 
 /** One HTTP request, which is one message, and its reply: plain JSON, unless something must be sent before the end. */
 export class Exchange {

@@ -3,6 +3,10 @@
 /** JSON Schema 2020-12. A `$ref` is `#/$defs/NAME`, and points into the file's own `$defs`. */
 export type GeneratedSchema = Readonly<Record<string, unknown>>;
 
+/** The names of the definitions that a schema's own text refers to. */
+export const referencesIn = (schema: GeneratedSchema): string[] =>
+  Array.from(JSON.stringify(schema).matchAll(/"\$ref":"#\/\$defs\/([^"]+)"/g), ([, name]) => name);
+
 export interface GeneratedParameter {
   /** Absent for a destructured one. */
   readonly name?: string;

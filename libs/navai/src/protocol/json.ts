@@ -3,6 +3,9 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+/** The value if it is a record, and otherwise one with no fields. */
+export const recordOf = (value: unknown): Record<string, unknown> => (isRecord(value) ? value : {});
+
 /** A record that is no instance of a class, in whatever realm it was made. */
 export function isPlain(value: unknown): value is Record<string, unknown> {
   const prototype = isRecord(value) ? Object.getPrototypeOf(value) : undefined;

@@ -1,5 +1,5 @@
 // The browser's small counterpart of the server's input reader.
-import { isRecord } from '../../protocol/json.js';
+import { isRecord, recordOf } from '../../protocol/json.js';
 import { dereference, type Schema } from '../../protocol/tool-schema.js';
 
 /** The field is a `Date`, sent as ISO 8601. */
@@ -67,7 +67,7 @@ class Reader {
 
   read(sent: unknown, reference: unknown, path: string): unknown {
     if (reference === false) return this.refuse(path, 'is not expected');
-    const { anyOf, oneOf, allOf, ...schema } = dereference(isRecord(reference) ? reference : {}, this.root);
+    const { anyOf, oneOf, allOf, ...schema } = dereference(recordOf(reference), this.root);
     if (anyOf ?? oneOf) return this.readEither(sent, (anyOf ?? oneOf) as Schema[], path);
     if (allOf) return (allOf as Schema[]).reduce((value, part) => this.read(value, part, path), sent);
     if (schema[DATE_MARK]) {

@@ -1,5 +1,5 @@
 import type TS from 'typescript';
-import type { GeneratedSchema } from '../../../protocol/generated-types.js';
+import { type GeneratedSchema, referencesIn } from '../../../protocol/generated-types.js';
 import { createNamer } from '../../../protocol/names.js';
 import { compareText } from '../source/compiler.js';
 import { type Definition, type Draft, mapChildren } from './draft.js';
@@ -26,10 +26,9 @@ export class Definitions {
   }
 
   /** In characters of JSON, with the definitions that it reaches. */
-  sizeOf(schema: GeneratedSchema | undefined, counted: Set<string> = new Set()): number {
-    const text = JSON.stringify(schema ?? {});
-    let size = text.length;
-    for (const [, name] of text.matchAll(/"\$ref":"#\/\$defs\/([^"]+)"/g)) {
+  sizeOf(schema: GeneratedSchema = {}, counted: Set<string> = new Set()): number {
+    let size = JSON.stringify(schema).length;
+    for (const name of referencesIn(schema)) {
       if (!counted.has(name)) size += this.sizeOf(this.schemas.get(name), counted.add(name));
     }
     return size;
