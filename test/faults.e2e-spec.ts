@@ -40,6 +40,16 @@ describe.each(ADAPTERS)('a function on %s', (adapter) => {
     expect(logged('error')).toEqual(['Function "slow" failed: Error: too late']);
   });
 
+  it('has a context whose members a spread copies', async () => {
+    const copy = (context) => {
+      const { signal, callId, progress, ...rest } = { ...context };
+      return [signal === context.signal, callId, typeof progress, Reflect.ownKeys(rest)];
+    };
+    const { http } = await startApp({ adapter, exports: { copy } });
+    const { body } = await http.post('/navai/functions/execute').send({ function_name: 'copy', call_id: 'c1' });
+    expect(body.result).toEqual([true, 'c1', 'function', ['req']]);
+  });
+
   it('has its signal aborted when the caller hangs up, and not when it has been answered', async () => {
     const signals: AbortSignal[] = [];
     const exports = {

@@ -105,7 +105,9 @@ const FILES = {
       @ApiOperation({ summary: 'List rooms' }) @Get() @NavaiFunction() all() { return []; }
     }`,
   [`${FOLDER}/spa.ts`]: `
-    import type { NavaiFunctionContext } from 'nestjs-navai';
+    import { defineNavaiFunction, type NavaiFunctionContext } from 'nestjs-navai';
+    import { z } from 'zod';
+    export const scrub = defineNavaiFunction({ inputSchema: z.object({}) }, (_input: {}, file?: { size: number }) => typeof file);
     /** Books a massage. */
     export function massage(minutes: 30 | 60, at: Date, call: NavaiFunctionContext) {
       return [minutes, at.getUTCHours(), call.req.headers['x-user']];
@@ -228,6 +230,7 @@ describe('generated types', () => {
   it('give the context after a DTO only to a type that could be it', async () => {
     const { result } = await start({ providers: [typed.exports.Later] });
     expect(await result('upload', {})).toBe('undefined');
+    expect(await result('scrub', {})).toBe('undefined');
     expect(await result('watch', {})).toBe(false);
     await expect(start({ providers: [typed.exports.Filtered] })).rejects.toThrow('Filtered.find: nothing fills "user"');
   });
